@@ -1,0 +1,8 @@
+//! openfst
+
+use crate::harness::{Bench, Outcome};
+
+/// Runs the suite.
+pub fn run(_: &mut Bench) -> Outcome {
+    Err("not built yet".into())
+}

@@ -1,0 +1,3 @@
+//! Criterion benchmarks of the permutation stores.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Minimal acyclic automata, built incrementally.

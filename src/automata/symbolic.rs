@@ -1,0 +1,1 @@
+//! Word and tree automata with symbolic transitions.

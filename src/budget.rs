@@ -1,0 +1,211 @@
+//! Limits on a piece of work, and what the work has learnt so far.
+//!
+//! A watchdog thread reads the clock and the process's memory and raises a flag. Engines only load
+//! that flag, so [`Budget::poll`] is cheap enough for inner loops.
+
+mod stats;
+
+use std::fmt;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use crate::span::Span;
+pub(crate) use stats::Stats;
+
+/// Why a piece of work ended without an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Timeout,
+    Memory,
+    Interrupted,
+    /// Another thread has the answer, or nobody wants it any more.
+    Cancelled,
+    /// A limit of the engine itself; the text names it.
+    Limit(String),
+    /// The problem is outside the engine's fragment.
+    Unsupported {
+        span: Span,
+        reason: String,
+    },
+    /// An independent check rejected the engine's answer.
+    Fault(String),
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Stop::Timeout => f.write_str("the time limit was reached"),
+            Stop::Memory => f.write_str("the memory limit was reached"),
+            Stop::Interrupted => f.write_str("interrupted"),
+            Stop::Cancelled => f.write_str("cancelled"),
+            Stop::Limit(reason) | Stop::Unsupported { reason, .. } => f.write_str(reason),
+            Stop::Fault(reason) => write!(f, "internal fault, please report it: {reason}"),
+        }
+    }
+}
+
+const RUNNING: u8 = 0;
+const TIMEOUT: u8 = 1;
+const MEMORY: u8 = 2;
+const INTERRUPTED: u8 = 3;
+const CANCELLED: u8 = 4;
+
+/// How often the watchdog looks.
+const TICK: Duration = Duration::from_millis(4);
+
+/// A deadline, a ceiling on the process's memory and an interrupt flag, shared by its clones.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Budget(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    state: AtomicU8,
+    parent: Option<Budget>,
+    max_memory: Option<u64>,
+    stats: Arc<Stats>,
+}
+
+impl Budget {
+    /// A budget that ends after `timeout`, or once the process holds `max_memory` bytes.
+    pub fn new(timeout: Option<Duration>, max_memory: Option<u64>) -> Budget {
+        let shared = Arc::new(Shared { max_memory, ..Shared::default() });
+        watch(&shared, timeout, max_memory);
+        Budget(shared)
+    }
+
+    /// A budget that ends with this one, and can also be cancelled on its own.
+    pub fn child(&self) -> Budget {
+        Budget(Arc::new(Shared {
+            state: AtomicU8::new(RUNNING),
+            parent: Some(self.clone()),
+            max_memory: self.0.max_memory,
+            stats: self.0.stats.clone(),
+        }))
+    }
+
+    /// A [`child`](Budget::child) that also ends after `timeout`.
+    pub fn within(&self, timeout: Duration) -> Budget {
+        let child = self.child();
+        watch(&child.0, Some(timeout), None);
+        child
+    }
+
+    /// Fails once any limit of this budget or of its ancestors has been reached.
+    #[inline]
+    pub fn poll(&self) -> Result<(), Stop> {
+        let mut shared = &*self.0;
+        loop {
+            match (shared.state.load(Relaxed), &shared.parent) {
+                (RUNNING, None) => return Ok(()),
+                (RUNNING, Some(parent)) => shared = &parent.0,
+                (state, _) => return Err(stop_of(state)),
+            }
+        }
+    }
+
+    /// Fails if `bytes` more would pass the memory ceiling. Call it before a large allocation.
+    pub fn reserve(&self, bytes: u64) -> Result<(), Stop> {
+        /// Smaller requests are left to the watchdog, which saves a system call.
+        const SMALL: u64 = 1 << 20;
+        match self.0.max_memory {
+            Some(max) if bytes > SMALL && resident_bytes().saturating_add(bytes) > max => {
+                Err(Stop::Memory)
+            }
+            _ => self.poll(),
+        }
+    }
+
+    /// The ceiling on memory, if there is one.
+    pub fn max_memory(&self) -> Option<u64> {
+        self.0.max_memory
+    }
+
+    /// Ends the work because its answer is no longer needed.
+    pub fn cancel(&self) {
+        self.0.end(CANCELLED);
+    }
+
+    /// Ends the work at the user's request.
+    pub fn interrupt(&self) {
+        self.0.end(INTERRUPTED);
+    }
+
+    /// The counters and progress of the work, shared with every child.
+    pub fn stats(&self) -> &Stats {
+        &self.0.stats
+    }
+}
+
+impl Shared {
+    /// The first reason to stop is the one that is kept.
+    fn end(&self, state: u8) {
+        let _ = self.state.compare_exchange(RUNNING, state, Relaxed, Relaxed);
+    }
+}
+
+#[cold]
+fn stop_of(state: u8) -> Stop {
+    match state {
+        TIMEOUT => Stop::Timeout,
+        MEMORY => Stop::Memory,
+        INTERRUPTED => Stop::Interrupted,
+        _ => Stop::Cancelled,
+    }
+}
+
+fn resident_bytes() -> u64 {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}
+
+/// Starts a thread that ends `shared` at its limits. The thread leaves when the budget is dropped.
+fn watch(shared: &Arc<Shared>, timeout: Option<Duration>, max_memory: Option<u64>) {
+    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    if deadline.is_none() && max_memory.is_none() {
+        return;
+    }
+    let watched: Weak<Shared> = Arc::downgrade(shared);
+    std::thread::spawn(move || {
+        loop {
+            std::thread::sleep(TICK);
+            let Some(shared) = watched.upgrade() else { return };
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return shared.end(TIMEOUT);
+            }
+            if max_memory.is_some_and(|max| resident_bytes() > max) {
+                return shared.end(MEMORY);
+            }
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wait_for_stop(budget: &Budget) -> Stop {
+        loop {
+            if let Err(stop) = budget.poll() {
+                return stop;
+            }
+            std::thread::yield_now();
+        }
+    }
+
+    #[test]
+    fn a_child_ends_with_its_parent_and_not_the_reverse() {
+        let parent = Budget::default();
+        let (first, second) = (parent.child(), parent.child());
+        first.cancel();
+        assert_eq!((first.poll(), parent.poll()), (Err(Stop::Cancelled), Ok(())));
+        parent.interrupt();
+        assert_eq!(second.poll(), Err(Stop::Interrupted));
+    }
+
+    #[test]
+    fn each_limit_names_itself() {
+        assert_eq!(wait_for_stop(&Budget::default().within(Duration::ZERO)), Stop::Timeout);
+        assert_eq!(wait_for_stop(&Budget::new(None, Some(1))), Stop::Memory);
+        assert_eq!(Budget::new(None, Some(1 << 40)).reserve(1 << 41), Err(Stop::Memory));
+    }
+}

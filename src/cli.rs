@@ -1,0 +1,70 @@
+//! The command line: arguments and exit status.
+
+mod alloy;
+mod check;
+mod compare;
+mod completions;
+mod context;
+mod count;
+mod decompose;
+mod enumerate;
+mod eval;
+mod find;
+mod manual;
+mod options;
+mod perms;
+mod prove;
+mod reduce;
+mod scheme;
+mod treewidth;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use context::{Context, Failure, Status};
+
+/// Finds smallest counterexamples, lists and counts models, and proves properties for every size.
+#[derive(Parser)]
+#[command(name = "remo", version, propagate_version = true)]
+struct Cli {
+    #[command(subcommand)]
+    verb: Verb,
+    #[command(flatten)]
+    common: context::Common,
+}
+
+#[derive(clap::Subcommand)]
+enum Verb {
+    Check(check::Args),
+    Find(find::Args),
+    Enumerate(enumerate::Args),
+    Count(count::Args),
+    Prove(prove::Args),
+    Eval(eval::Args),
+    Decompose(decompose::Args),
+    Reduce(reduce::Args),
+    Compare(compare::Args),
+    Perms(perms::Args),
+    Completions(completions::Args),
+    Manual(manual::Args),
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let Cli { verb, common } = Cli::parse();
+    context::run(common, |context| match &verb {
+        Verb::Check(args) => check::run(args, context),
+        Verb::Find(args) => find::run(args, context),
+        Verb::Enumerate(args) => enumerate::run(args, context),
+        Verb::Count(args) => count::run(args, context),
+        Verb::Prove(args) => prove::run(args, context),
+        Verb::Eval(args) => eval::run(args, context),
+        Verb::Decompose(args) => decompose::run(args, context),
+        Verb::Reduce(args) => reduce::run(args, context),
+        Verb::Compare(args) => compare::run(args, context),
+        Verb::Perms(args) => perms::run(args, context),
+        Verb::Completions(args) => completions::run(args, context),
+        Verb::Manual(args) => manual::run(args, context),
+    })
+}

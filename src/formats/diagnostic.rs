@@ -1,0 +1,151 @@
+//! The one kind of error for bad input.
+
+use std::fmt;
+use std::ops::Range;
+
+use codespan_reporting::diagnostic::{self, Label};
+use codespan_reporting::{files, term};
+
+/// Bad input: its cause, its place and perhaps a suggestion.
+///
+/// It displays as a message with `file:line:column` and the marked line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    message: String,
+    place: Option<Box<Place>>,
+    help: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+    excerpt: String,
+    marked: Range<usize>,
+}
+
+/// Bytes of a long line that are shown on each side of the place.
+const CONTEXT: usize = 80;
+
+impl Diagnostic {
+    /// An error without a place.
+    pub(crate) fn new(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { message: message.into(), place: None, help: None }
+    }
+
+    /// Adds a suggestion.
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Suggests the [`nearest`] of the known names, if one is near.
+    pub(crate) fn suggest<'a>(
+        self,
+        wrong: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Diagnostic {
+        match nearest(wrong, known) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub(super) fn placed(
+        mut self,
+        file: &str,
+        line: usize,
+        column: usize,
+        text: &str,
+        marked: Range<usize>,
+    ) -> Diagnostic {
+        let from = (marked.start.saturating_sub(CONTEXT)..).find(|&at| text.is_char_boundary(at));
+        let to =
+            (0..=text.len().min(marked.start + 2 * CONTEXT)).rfind(|&at| text.is_char_boundary(at));
+        let (from, to) = (from.unwrap_or(0), to.unwrap_or(0));
+        // A control character would act on the terminal. Its stand-in keeps the byte offsets.
+        let visible = |c: char| {
+            if c.is_control() && c != '\t' { "?".repeat(c.len_utf8()) } else { c.to_string() }
+        };
+        let excerpt = text[from..to].chars().map(visible).collect();
+        let marked = marked.start - from..marked.end.min(to) - from;
+        self.place = Some(Box::new(Place { file: file.to_owned(), line, column, excerpt, marked }));
+        self
+    }
+
+    /// The cause, without the place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The file, and the line and column counted from 1.
+    pub fn place(&self) -> Option<(&str, usize, usize)> {
+        self.place.as_ref().map(|place| (place.file.as_str(), place.line, place.column))
+    }
+}
+
+/// The known name that `wrong` is most likely a slip for.
+pub(crate) fn nearest<'a>(
+    wrong: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let wrong = wrong.to_lowercase();
+    let allowed = (wrong.chars().count() / 2).clamp(1, 3);
+    let distance = |name: &'a str| (strsim::osa_distance(&wrong, &name.to_lowercase()), name);
+    known
+        .into_iter()
+        .map(distance)
+        .min()
+        .filter(|&(edits, _)| edits <= allowed)
+        .map(|(_, name)| name)
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(place) = &self.place else {
+            write!(f, "error: {}", self.message)?;
+            return self.help.iter().try_for_each(|help| write!(f, "\n  = help: {help}"));
+        };
+        let report = diagnostic::Diagnostic::error()
+            .with_message(&self.message)
+            .with_label(Label::primary((), place.marked.clone()))
+            .with_notes(self.help.iter().map(|help| format!("help: {help}")).collect());
+        let config = term::Config { chars: term::Chars::ascii(), ..term::Config::default() };
+        let text = term::emit_into_string(&config, &**place, &report).map_err(|_| fmt::Error)?;
+        f.write_str(text.trim_end())
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// A place is shown as a file of one line that knows its true position.
+impl<'a> files::Files<'a> for Place {
+    type FileId = ();
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, (): ()) -> Result<&'a str, files::Error> {
+        Ok(&self.file)
+    }
+
+    fn source(&'a self, (): ()) -> Result<&'a str, files::Error> {
+        Ok(&self.excerpt)
+    }
+
+    fn line_index(&'a self, (): (), _: usize) -> Result<usize, files::Error> {
+        Ok(0)
+    }
+
+    fn line_number(&'a self, (): (), _: usize) -> Result<usize, files::Error> {
+        Ok(self.line)
+    }
+
+    fn column_number(&'a self, (): (), _: usize, _: usize) -> Result<usize, files::Error> {
+        Ok(self.column)
+    }
+
+    fn line_range(&'a self, (): (), _: usize) -> Result<Range<usize>, files::Error> {
+        Ok(0..self.excerpt.len())
+    }
+}

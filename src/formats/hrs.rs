@@ -1,0 +1,1 @@
+//! Recursion schemes in `.hrs` form.

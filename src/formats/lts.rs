@@ -1,0 +1,1 @@
+//! Transition systems in `.aut` form, and acceptors in `.att` form.

@@ -1,0 +1,1 @@
+//! Regular transition systems in `.json` form.

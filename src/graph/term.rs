@@ -1,0 +1,1 @@
+//! Nice decompositions, marks and HR terms.

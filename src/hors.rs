@@ -1,0 +1,1 @@
+//! Model checking of higher-order recursion schemes.

@@ -1,0 +1,4 @@
+//! The specification languages, lowered to the one logic.
+
+pub(crate) mod alloy;
+pub(crate) mod remo;

@@ -1,0 +1,32 @@
+//! The one typed logic that every front end lowers to and every engine reads.
+//!
+//! A [`Logic`] is a hash-consed DAG over n-ary relations whose columns have sorts. It holds no
+//! sizes. [`Bounds`] give each sort its atoms and each relation a lower and an upper bound, and a
+//! [`Problem`] adds the constraints. The plain [`Evaluator`] is the meaning of all of it.
+
+mod bounds;
+mod build;
+mod canonical;
+mod dag;
+mod eval;
+mod expand;
+mod model;
+mod node;
+mod polarity;
+mod problem;
+#[cfg(test)]
+pub(crate) mod random;
+mod rewrite;
+mod spec;
+mod tuples;
+
+pub(crate) use bounds::{Block, Bound, Bounds};
+pub(crate) use canonical::{Canonical, canonical};
+pub(crate) use dag::{Kind, Logic, MAX_DEPTH, Relation, Role, Sort, Variable};
+pub(crate) use eval::Evaluator;
+pub(crate) use model::Model;
+pub(crate) use node::{Arithmetic, Binder, Columns, Comparison, Expr, Node, Quantifier};
+pub(crate) use node::{RelId, SortId, VarId, WeightId, wrap};
+pub(crate) use problem::{Count, Objective, Problem, Sense, Shard};
+pub(crate) use spec::{Named, Spec, Structure, Symbol};
+pub(crate) use tuples::{Atom, TupleSet};

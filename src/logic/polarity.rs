@@ -1,0 +1,1 @@
+//! The sign of each relation in a formula.

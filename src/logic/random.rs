@@ -1,0 +1,1 @@
+//! Seeded random problems and their brute-force answers, for testing the engines.

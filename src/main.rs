@@ -1,0 +1,5 @@
+//! The `remo` program.
+
+fn main() -> std::process::ExitCode {
+    remo::cli::main()
+}

@@ -1,0 +1,1 @@
+//! Proofs for every size: words, trees and parameterised systems.

@@ -1,0 +1,1 @@
+//! Verdicts and models as text and JSON.

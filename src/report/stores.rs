@@ -1,0 +1,1 @@
+//! The store benchmark as a table, JSON, CSV or a plot.

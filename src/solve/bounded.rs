@@ -1,0 +1,1 @@
+//! Questions about a `.remo` spec within a scope or on a given structure.

@@ -1,0 +1,1 @@
+//! Proofs for all words and trees, and for parameterised systems.

@@ -1,0 +1,1 @@
+//! Proofs for all graphs of bounded width.

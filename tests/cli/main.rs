@@ -1,0 +1,13 @@
+//! The `remo` program, run as a user runs it.
+
+mod alloy;
+mod bisimulation;
+mod bounded;
+mod graph_files;
+mod graph_questions;
+mod manual;
+mod perms;
+mod pictures;
+mod proofs;
+mod schemes;
+mod support;
