@@ -5,6 +5,9 @@ use std::collections::BTreeSet;
 use clap::ValueEnum;
 
 use super::*;
+use crate::automata::lts::{Edge, Lts};
+use crate::automata::partition::{Algorithm, coarsest};
+use crate::budget::Budget;
 
 type Set = BTreeSet<Vec<u8>>;
 
@@ -75,6 +78,26 @@ fn every_store_equals_a_plain_set() {
                 assert_eq!(drawn, store.states());
             }
         }
+    }
+}
+
+#[test]
+fn the_automaton_has_the_states_that_hopcroft_leaves() {
+    for seed in 0..56 {
+        let (degree, mut random) = (1 + seed as usize % 7, fastrand::Rng::with_seed(seed));
+        let mut automaton = Automaton::new(degree).unwrap();
+        let mut tree = StoreKind::Prefix.build(degree).unwrap();
+        for permutation in sample(&every_permutation(degree), &mut random) {
+            assert_eq!(automaton.insert(&permutation), tree.insert(&permutation));
+        }
+        let Diagram { accepting, transitions } = tree.diagram(usize::MAX).unwrap();
+        let edge = |&(from, letter, to): &(usize, u8, usize)| {
+            (from as u32, Edge { label: letter.into(), state: to as u32 })
+        };
+        let lts = Lts::new(accepting.len() as u32, transitions.iter().map(edge));
+        let colours: Vec<u32> = accepting.into_iter().map(u32::from).collect();
+        let minimal = coarsest(&lts, &colours, Algorithm::Hopcroft, &Budget::default()).unwrap();
+        assert_eq!(automaton.states(), Some(minimal.representatives.len() as u64), "seed {seed}");
     }
 }
 
