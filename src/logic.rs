@@ -21,7 +21,7 @@ mod spec;
 mod tuples;
 
 pub(crate) use bounds::{Block, Bound, Bounds};
-pub(crate) use canonical::{Canonical, canonical};
+pub(crate) use canonical::{Canonical, Labeller, Points, canonical};
 pub(crate) use dag::{Kind, Logic, MAX_DEPTH, Relation, Role, Sort, Variable};
 pub(crate) use eval::Evaluator;
 pub(crate) use model::Model;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::{Atom, Logic, RelId, SortId, TupleSet};
+use super::{Atom, Logic, Model, RelId, SortId, TupleSet};
 
 /// The tuples that a relation must have, and those that it may have.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,6 +89,22 @@ impl Bounds {
             .zip(&self.relations)
             .filter(|(_, bound)| bound.constant().is_none())
             .map(|(id, _)| RelId(id))
+    }
+
+    /// Whether the model gives each relation a value within its bound.
+    pub fn admit(&self, logic: &Logic, model: &Model) -> bool {
+        let within = |((relation, bound), value): ((&super::Relation, &Bound), &TupleSet)| {
+            let sizes = self.dimensions(&relation.columns);
+            let exists = |tuple: &[Atom]| tuple.iter().zip(&sizes).all(|(atom, size)| atom < size);
+            match (bound.constant(), &bound.upper) {
+                _ if value.arity() != sizes.len() => false,
+                (Some(constant), _) => value == constant,
+                (None, Some(upper)) => bound.lower.is_subset(value) && value.is_subset(upper),
+                (None, None) => bound.lower.is_subset(value) && value.iter().all(exists),
+            }
+        };
+        model.relations.len() == self.relations.len()
+            && logic.relations.iter().zip(&self.relations).zip(&model.relations).all(within)
     }
 
     /// The number of renamings: the product of the factorials of the blocks' sizes.
