@@ -34,6 +34,7 @@
 mod automaton;
 mod cosets;
 mod diagram;
+pub(crate) mod experiment;
 mod full;
 mod group;
 mod nodes;
@@ -137,6 +138,12 @@ impl StoreKind {
     /// The largest degree that this kind can hold.
     pub fn max_degree(self) -> usize {
         if self == StoreKind::Full { full::MAX_DEGREE } else { MAX_DEGREE }
+    }
+
+    /// The bytes that a store takes whatever it holds; 0 if it cannot be built.
+    pub(crate) fn fixed_bytes(self, degree: usize) -> usize {
+        let is_fixed = self == StoreKind::Full && degree <= full::MAX_DEGREE;
+        if is_fixed { full::level_sizes(degree).sum::<usize>() / 8 } else { 0 }
     }
 
     /// An empty store. A collapsed one shares suffixes of length 1.
@@ -244,4 +251,16 @@ fn members(mut mask: u64) -> impl Iterator<Item = u8> {
 #[inline]
 fn rank(mask: u64, point: u8) -> u8 {
     (mask & ((1 << point) - 1)).count_ones() as u8
+}
+
+/// The rank of each image among those that are not before it, up to degree 16.
+#[inline]
+fn small_ranks(permutation: &[u8]) -> impl Iterator<Item = u8> {
+    // Nibble `p` counts the points below `p` that have been read.
+    let mut smaller = 0u64;
+    permutation.iter().map(move |&point| {
+        let rank = point - (smaller >> (4 * point) & 15) as u8;
+        smaller += 0x1111_1111_1111_1110 << (4 * point);
+        rank
+    })
 }

@@ -10,6 +10,7 @@ mod splitters;
 
 use super::lts::Lts;
 use crate::budget::{Budget, Stop};
+pub(crate) use blocks::Blocks;
 use splitters::Refiner;
 
 /// A way to find the coarsest stable partition. All give the same one.
@@ -35,7 +36,7 @@ pub(crate) struct Partition {
 
 impl Partition {
     /// The partition that puts states together when they have the same colour.
-    fn of_colours(colours: impl Iterator<Item = u32> + Clone) -> Partition {
+    pub fn of_colours(colours: impl Iterator<Item = u32> + Clone) -> Partition {
         let mut blocks = vec![u32::MAX; colours.clone().max().map_or(0, |max| max as usize + 1)];
         let mut representatives = Vec::new();
         let number = |(state, colour): (u32, u32)| {
@@ -67,7 +68,7 @@ pub(crate) fn coarsest(
         return naive::refine(lts, initial, budget);
     }
     let refiner = Refiner::new(lts, &initial, algorithm == Algorithm::PaigeTarjan, budget)?;
-    Ok(Partition::of_colours(refiner.newest_first()?.block_of()))
+    Ok(Partition::of_colours(refiner.newest_first()?.numbers()))
 }
 
 /// How many steps it takes to tell states apart, for those that part no later than a given two.

@@ -103,12 +103,10 @@ impl Automaton {
     fn encode(&self, permutation: &[u8], ranks: &mut Word) -> u32 {
         super::expect_permutation(permutation, self.degree);
         if self.degree <= 16 {
-            // Nibble `p` counts the points below `p` that have been read.
-            let mut smaller = 0u64;
-            for (rank, &point) in ranks.iter_mut().zip(permutation) {
-                *rank = point - (smaller >> (4 * point) & 15) as u8;
-                smaller += 0x1111_1111_1111_1110 << (4 * point);
-            }
+            ranks
+                .iter_mut()
+                .zip(super::small_ranks(permutation))
+                .for_each(|(kept, rank)| *kept = rank);
         } else {
             let mut unused = u64::MAX;
             for (rank, &point) in ranks.iter_mut().zip(permutation) {

@@ -8,8 +8,8 @@ use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 
 use super::diagram::{self, Shape};
-use super::walk::{Place, States, TAIL, Walk};
-use super::{Diagram, Store, Visitor, members, points, rank};
+use super::walk::{Place, States, Walk};
+use super::{Diagram, Store, Visitor, members};
 
 /// The next degree would take 2 GB.
 pub(super) const MAX_DEGREE: usize = 12;
@@ -24,27 +24,8 @@ pub(super) struct Full {
 
 impl Full {
     pub fn new(degree: usize) -> Full {
-        let states = |depth| (degree - depth + 1..=degree).product();
-        let levels = (0..=degree).map(|depth| FixedBitSet::with_capacity(states(depth))).collect();
+        let levels = level_sizes(degree).map(FixedBitSet::with_capacity).collect();
         Full { degree, levels, count: 0 }
-    }
-
-    /// The state after each prefix but the empty one.
-    #[inline]
-    fn path(degree: usize, permutation: &[u8]) -> impl Iterator<Item = usize> {
-        super::expect_permutation(permutation, degree);
-        let (mut state, mut unused) = (0, points(degree));
-        permutation.iter().enumerate().map(move |(depth, &letter)| {
-            state = state * (degree - depth) + usize::from(rank(unused, letter));
-            unused ^= 1 << letter;
-            state
-        })
-    }
-
-    /// Every edge of a place, marked or not.
-    #[inline]
-    fn all_edges(&self, place: Place) -> impl Iterator<Item = (u8, u32)> {
-        members(place.unused).zip(place.state * (self.degree - place.depth) as u32..)
     }
 
     fn unmark(&mut self, depth: usize, state: usize) {
@@ -56,6 +37,37 @@ impl Full {
     }
 }
 
+/// The number of states of each level.
+pub(super) fn level_sizes(degree: usize) -> impl Iterator<Item = usize> {
+    (0..=degree).map(move |depth| (degree - depth + 1..=degree).product())
+}
+
+/// The state after each prefix but the empty one.
+#[inline]
+pub(super) fn numbered_path(degree: usize, permutation: &[u8]) -> impl Iterator<Item = usize> {
+    super::expect_permutation(permutation, degree);
+    let mut state = 0;
+    super::small_ranks(permutation).enumerate().map(move |(depth, rank)| {
+        state = state * (degree - depth) + usize::from(rank);
+        state
+    })
+}
+
+/// Every edge of a place, marked or not.
+#[inline]
+pub(super) fn numbered_edges(degree: usize, place: Place) -> impl Iterator<Item = (u8, u32)> {
+    members(place.unused).zip(place.state * (degree - place.depth) as u32..)
+}
+
+/// The 24 marks of the last level that lie below a place at the tail, and some after them.
+#[inline]
+pub(super) fn numbered_tails(accepting: &FixedBitSet, place: Place) -> u32 {
+    const BLOCK: usize = usize::BITS as usize;
+    let first = place.state as usize * 24;
+    let block = |at| accepting.as_slice().get(first / BLOCK + at).map_or(0, |&bits| bits as u128);
+    ((block(0) | block(1) << BLOCK) >> (first % BLOCK)) as u32
+}
+
 impl States for Full {
     fn start(&self) -> Option<Place> {
         (self.count > 0).then(|| Place::start(0, self.degree))
@@ -64,14 +76,13 @@ impl States for Full {
     #[inline]
     fn edges(&self, place: Place) -> impl Iterator<Item = (u8, u32)> {
         let depth = place.depth + 1;
-        self.all_edges(place).filter(move |&(_, next)| self.levels[depth].contains(next as usize))
+        numbered_edges(self.degree, place)
+            .filter(move |&(_, next)| self.levels[depth].contains(next as usize))
     }
 
     #[inline]
     fn tails(&self, place: Place) -> Option<u32> {
-        let endings = super::automaton::ENDINGS[TAIL] as usize;
-        let (accepting, first) = (&self.levels[self.degree], place.state as usize * endings);
-        Some((0..endings).map(|tail| u32::from(accepting.contains(first + tail)) << tail).sum())
+        Some(numbered_tails(&self.levels[self.degree], place))
     }
 }
 
@@ -84,7 +95,7 @@ impl States for Unpruned<'_> {
     }
 
     fn edges(&self, place: Place) -> impl Iterator<Item = (u8, u32)> {
-        self.0.all_edges(place)
+        numbered_edges(self.0.degree, place)
     }
 }
 
@@ -94,7 +105,7 @@ impl Store for Full {
     }
 
     fn insert(&mut self, permutation: &[u8]) -> bool {
-        let path = Full::path(self.degree, permutation);
+        let path = numbered_path(self.degree, permutation);
         let mut was_marked = self.levels[0].put(0);
         for (level, state) in self.levels[1..].iter_mut().zip(path) {
             was_marked = level.put(state);
@@ -104,7 +115,8 @@ impl Store for Full {
     }
 
     fn contains(&self, permutation: &[u8]) -> bool {
-        self.levels[self.degree].contains(Full::path(self.degree, permutation).last().unwrap_or(0))
+        self.levels[self.degree]
+            .contains(numbered_path(self.degree, permutation).last().unwrap_or(0))
     }
 
     fn count(&self) -> BigUint {

@@ -102,7 +102,8 @@ impl Group {
         Ok(store)
     }
 
-    pub(super) fn trivial(degree: usize) -> Group {
+    /// The identity alone. The degree must be at most [`MAX_DEGREE`].
+    pub(crate) fn trivial(degree: usize) -> Group {
         let level = |point: usize| Level {
             generators: Vec::new(),
             orbit: 1u64 << point,
@@ -113,7 +114,7 @@ impl Group {
     }
 
     /// Adds a generator, which must be a permutation of the group's degree.
-    pub(super) fn extend(&mut self, generator: &[u8]) {
+    pub(crate) fn extend(&mut self, generator: &[u8]) {
         self.add_generator(0, widened(generator));
     }
 

@@ -105,7 +105,8 @@ pub(super) trait States {
         false
     }
 
-    /// The bit set of stored endings at [`TAIL`] letters from the end, if it is at hand.
+    /// The bit set of stored endings at [`TAIL`] letters from the end, if it is at hand. Bits
+    /// past the 24th mean nothing.
     fn tails(&self, _: Place) -> Option<u32> {
         None
     }

@@ -22,7 +22,7 @@ struct Seat {
 }
 
 /// The blocks, numbered in the order in which they arose.
-pub(super) struct Blocks {
+pub(crate) struct Blocks {
     states: Vec<u32>,
     seats: Vec<Seat>,
     blocks: Vec<Block>,
@@ -33,6 +33,7 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
+    /// The blocks of a partition, with its numbers.
     pub fn new(initial: &Partition) -> Blocks {
         let mut sizes = vec![0; initial.representatives.len()];
         initial.block_of.iter().for_each(|&block| sizes[block as usize] += 1);
@@ -67,37 +68,44 @@ impl Blocks {
         self.blocks.len() == self.states.len()
     }
 
+    /// Whether a state is a block of its own.
     #[inline]
     pub fn is_alone(&self, state: u32) -> bool {
         self.alone.contains(state as usize)
     }
 
+    /// Where a block's states lie.
     #[inline]
     pub fn range(&self, block: u32) -> Range<u32> {
         self.blocks[block as usize].start..self.blocks[block as usize].end
     }
 
+    /// The states of a range.
     #[inline]
     pub fn states(&self, range: Range<u32>) -> &[u32] {
         &self.states[range.start as usize..range.end as usize]
     }
 
-    pub fn are_together(&self, [one, other]: [u32; 2]) -> bool {
-        self.seats[one as usize].block == self.seats[other as usize].block
+    /// The block of a state.
+    #[inline]
+    pub fn block_of(&self, state: u32) -> u32 {
+        self.seats[state as usize].block
     }
 
     /// The block of each state.
-    pub fn block_of(&self) -> impl Iterator<Item = u32> + Clone {
+    pub fn numbers(&self) -> impl Iterator<Item = u32> + Clone {
         self.seats.iter().map(|seat| seat.block)
     }
 
-    /// Marks a state that has no mark.
+    /// Marks a state.
     #[inline]
     pub fn mark(&mut self, state: u32) {
         let seat = self.seats[state as usize];
         let block = &mut self.blocks[seat.block as usize];
         let position = block.first_unmarked;
-        debug_assert!(seat.position >= position);
+        if seat.position < position {
+            return;
+        }
         if position == block.start {
             self.touched.push(seat.block);
         }

@@ -13,8 +13,7 @@
 
 use std::ops::Range;
 
-use super::blocks::Blocks;
-use super::{Depths, Partition};
+use super::{Blocks, Depths, Partition};
 use crate::automata::lts::Lts;
 use crate::budget::{Budget, Stop};
 
@@ -85,14 +84,16 @@ impl<'a> Refiner<'a> {
         let mut origins: Vec<_> = (0..self.blocks.len()).map(|block| (block, 0)).collect();
         let (mut used, mut round) = (0, 0);
         let mut splitters = Vec::new();
-        while used < self.blocks.len() && self.blocks.are_together(pair) {
+        while used < self.blocks.len()
+            && self.blocks.block_of(pair[0]) == self.blocks.block_of(pair[1])
+        {
             splitters.extend((used..self.blocks.len()).map(|block| self.blocks.range(block)));
             (used, round) = (self.blocks.len(), round + 1);
             for splitter in splitters.drain(..) {
                 self.split_by(splitter, |parent| origins.push((parent, round)))?;
             }
         }
-        Ok(Depths { block_of: self.blocks.block_of().collect(), origins })
+        Ok(Depths { block_of: self.blocks.numbers().collect(), origins })
     }
 
     #[inline]
