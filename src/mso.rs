@@ -1,5 +1,7 @@
 //! The automaton engine for graphs of small treewidth.
 
+pub(crate) mod formula;
+
 use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
