@@ -1,7 +1,20 @@
 //! Tree decompositions.
 
+mod adjacency;
+mod anneal;
+mod choose;
+mod cost;
+mod eliminate;
+mod forest;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod validate;
+
 use super::Graph;
 use crate::budget::{Budget, Stop};
+pub(crate) use choose::{Heuristic, Options, decompose_with};
+pub(crate) use validate::Flaw;
 
 /// A rooted tree decomposition. Every bag comes before its parent; the last bag is the root.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -39,9 +52,46 @@ impl Decomposition {
     pub fn width(&self) -> u32 {
         (0..self.len()).map(|bag| self.bag(bag).len() as u32).max().unwrap_or(0).saturating_sub(1)
     }
+
+    /// The number of times that two subtrees meet; 0 for a path decomposition.
+    pub fn joins(&self) -> u32 {
+        let mut has_child = vec![false; self.parents.len()];
+        let parents = (0..self.len()).filter_map(|bag| self.parent(bag));
+        parents.filter(|&parent| std::mem::replace(&mut has_child[parent as usize], true)).count()
+            as u32
+    }
+
+    /// The decomposition that results from eliminating all vertices in this order.
+    #[cfg(test)]
+    pub fn from_elimination(graph: &Graph, order: &[u32]) -> Decomposition {
+        let budget = Budget::default();
+        let adjacency = adjacency::Adjacency::of(graph, &budget).unwrap().unwrap();
+        forest::Forest::eliminating(&adjacency, order, &budget).unwrap().decomposition()
+    }
+
+    /// Puts `next`, renamed, above the root: its first bag, a leaf, becomes the root's parent.
+    fn chain(&mut self, next: &Decomposition, rename: impl Fn(u32) -> u32) {
+        let base = self.len();
+        if let Some(root) = self.parents.last_mut() {
+            *root = base;
+        }
+        self.members.reserve(next.members.len());
+        for bag in 0..next.len() {
+            let start = self.members.len();
+            self.members.extend(next.bag(bag).iter().map(|&vertex| rename(vertex)));
+            self.members[start..].sort_unstable();
+            self.stops.push(self.members.len() as u32);
+            self.parents.push(base + next.parents[bag as usize]);
+        }
+    }
+
+    /// The decomposition with a single bag.
+    fn trivial(vertices: u32) -> Decomposition {
+        Decomposition { members: (0..vertices).collect(), stops: vec![vertices], parents: vec![0] }
+    }
 }
 
-/// The cheapest decomposition that the heuristics find.
+/// The cheapest decomposition that the heuristics find. However wide the graph, there is one.
 pub(crate) fn decompose(graph: &Graph, budget: &Budget) -> Result<Decomposition, Stop> {
-    Err(Stop::Limit("decomposition is not built yet".into()))
+    decompose_with(graph, Options::default(), budget)
 }

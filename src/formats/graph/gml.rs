@@ -1,0 +1,168 @@
+//! GML: nested lists of keys and values.
+//!
+//! The vertices are called by their labels if each has a different one, and else by their ids.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use quick_xml::escape::{escape, unescape};
+use rustc_hash::FxHashSet;
+
+use super::builder::{Builder, Owner};
+use super::{error_at_end, tail_and_head, values};
+use crate::formats::{Diagnostic, Source};
+use crate::graph::Graph;
+
+/// The next token of `rest`: a bracket, a string with its quotes, or a word.
+fn token<'a>(rest: &mut &'a str) -> Option<&'a str> {
+    *rest = rest.trim_start();
+    while rest.starts_with('#') {
+        *rest = rest[rest.find('\n').unwrap_or(rest.len())..].trim_start();
+    }
+    let length = match rest.bytes().next()? {
+        b'[' | b']' => Some(1),
+        b'"' => rest[1..].find('"').map(|close| close + 2),
+        _ => rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)),
+    };
+    let token;
+    (token, *rest) = rest.split_at(length.unwrap_or(rest.len()));
+    Some(token)
+}
+
+/// Whether the list `graph` opens after a few pairs at most.
+pub(super) fn recognise(mut text: &str) -> bool {
+    let mut pairs = std::iter::from_fn(|| Some((token(&mut text)?, token(&mut text)?))).take(8);
+    pairs.any(|(key, value)| key.eq_ignore_ascii_case("graph") && value == "[")
+}
+
+struct Parser<'a> {
+    source: &'a Source,
+    rest: &'a str,
+}
+
+/// A key with its value, which is absent if a list opens.
+type Pair<'a> = (&'a str, Option<Cow<'a, str>>);
+
+impl<'a> Parser<'a> {
+    /// The next pair of the list that the key `list` opened, or of the file.
+    fn pair(&mut self, list: Option<&str>) -> Result<Option<Pair<'a>>, Diagnostic> {
+        let error = |at, message: &str| Err(self.source.error_in(at, message));
+        let key = match (token(&mut self.rest), list) {
+            (None, None) | (Some("]"), Some(_)) => return Ok(None),
+            (None, Some(list)) => return error(list, "this list is never closed"),
+            (Some(key), _) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
+            (Some(other), _) => return error(other, "expected a key"),
+        };
+        let value = match token(&mut self.rest) {
+            None | Some("]") => return error(key, "this key has no value"),
+            Some("[") => None,
+            Some(word) if !word.starts_with('"') => Some(Cow::Borrowed(word)),
+            Some(quoted) => match quoted[1..].strip_suffix('"') {
+                Some(text) => Some(unescape(text).unwrap_or(Cow::Borrowed(text))),
+                None => return error(quoted, "this string is never closed"),
+            },
+        };
+        Ok(Some((key, value)))
+    }
+
+    /// The plain pairs of a list that has just opened; those of lists within it are dropped.
+    fn list(&mut self, key: &str) -> Result<Vec<(&'a str, Cow<'a, str>)>, Diagnostic> {
+        let (mut pairs, mut depth) = (Vec::new(), 1u64);
+        while depth > 0 {
+            match self.pair(Some(key))? {
+                None => depth -= 1,
+                Some((_, None)) => depth += 1,
+                Some((key, Some(value))) if depth == 1 => pairs.push((key, value)),
+                Some(_) => {}
+            }
+        }
+        Ok(pairs)
+    }
+
+    fn graph(&mut self, list: &str) -> Result<Graph, Diagnostic> {
+        let (source, mut builder) = (self.source, Builder::new(self.source));
+        while let Some((key, value)) = self.pair(Some(list))? {
+            let is = |word| key.eq_ignore_ascii_case(word);
+            if let Some(value) = value {
+                if is("node") || is("edge") {
+                    return Err(source.error_in(key, "expected `[` after this"));
+                }
+                builder.graph.directed |= is("directed") && value != "0";
+                continue;
+            }
+            let mut pairs = self.list(key)?;
+            let mut take = |wanted: &str| {
+                let is_it = |(key, _): &mut (&str, _)| key.eq_ignore_ascii_case(wanted);
+                match Vec::from_iter(pairs.extract_if(.., is_it)).as_mut_slice() {
+                    [(at, value)] => Ok((*at, std::mem::take(value))),
+                    _ => Err(source.error_in(key, format!("this {key} needs one `{wanted}`"))),
+                }
+            };
+            let owner = if is("node") {
+                let (at, id) = take("id")?;
+                Owner::Vertex(builder.declare(&id, at)?)
+            } else if is("edge") {
+                let (tail, head) = (take("source")?, take("target")?);
+                let ends = [builder.mention(&tail.1, tail.0)?, builder.mention(&head.1, head.0)?];
+                Owner::Edge(builder.edge(&ends, key)?)
+            } else {
+                continue;
+            };
+            pairs.iter().try_for_each(|(key, value)| builder.set(owner, key, value, key))?;
+        }
+        builder.finish()
+    }
+}
+
+/// Reads the one graph of a file.
+pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
+    let (mut parser, mut graph) = (Parser { source, rest: &source.text }, None);
+    while let Some((key, value)) = parser.pair(None)? {
+        match (key.to_lowercase().as_str(), value) {
+            ("graph", None) if graph.is_none() => graph = Some(parser.graph(key)?),
+            ("graph", None) => return Err(source.error_in(key, "a file must hold just one graph")),
+            ("node" | "edge", None) => {
+                return Err(source.error_in(key, "this is outside the graph"));
+            }
+            (_, None) => drop(parser.list(key)?),
+            (_, Some(_)) => {}
+        }
+    }
+    let mut graph = graph.ok_or_else(|| error_at_end(source, "expected `graph [`"))?;
+    if let Some(labels) = graph.vertex_attribute("label") {
+        let labels = labels.values.iter().flatten().filter(|label| !label.is_empty());
+        if FxHashSet::from_iter(labels.clone()).len() == graph.names.len() {
+            graph.names = labels.cloned().collect();
+        }
+    }
+    Ok(graph)
+}
+
+/// Writes a graph, with the names of its vertices as labels.
+pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
+    let pair = |out: &mut dyn Write, key: &str, value: &str| {
+        let key = key.replace(|c: char| !c.is_alphanumeric(), "_");
+        let start = if key.starts_with(char::is_alphabetic) { "" } else { "_" };
+        match value.parse::<f64>() {
+            Ok(number) if number.is_finite() => write!(out, " {start}{key} {value}"),
+            _ => write!(out, " {start}{key} \"{}\"", escape(value)),
+        }
+    };
+    let is_free = |key: &str, taken: [&str; 2]| !taken.contains(&key.to_lowercase().as_str());
+    writeln!(out, "graph [\n  directed {}", u8::from(graph.directed))?;
+    for vertex in 0..graph.vertex_count() {
+        write!(out, "  node [ id {vertex} label \"{}\"", escape(graph.name(vertex)))?;
+        values(&graph.vertex_attributes, vertex)
+            .filter(|(key, _)| is_free(key, ["id", "label"]))
+            .try_for_each(|(key, value)| pair(out, key, value))?;
+        writeln!(out, " ]")?;
+    }
+    for (edge, (tail, head)) in (0..).zip(graph.edges().map(tail_and_head)) {
+        write!(out, "  edge [ source {tail} target {head}")?;
+        values(&graph.edge_attributes, edge)
+            .filter(|(key, _)| is_free(key, ["source", "target"]))
+            .try_for_each(|(key, value)| pair(out, key, value))?;
+        writeln!(out, " ]")?;
+    }
+    writeln!(out, "]")
+}

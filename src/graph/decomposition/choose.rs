@@ -1,0 +1,227 @@
+//! Running the heuristics on each component, and keeping the cheapest result.
+//!
+//! Sweeps come first: they are the quickest, and a narrow path that meets the lower bound ends the
+//! search. Otherwise safe reductions shrink the component to a kernel, the greedy rules and a sweep
+//! each order the kernel, and the best order is improved by restarts and annealing. That last stage
+//! gets a fixed fraction of the work that the tables are expected to take, so it is short where it
+//! cannot pay. Work is counted, never timed: the same graph always gets the same decomposition.
+
+use super::Decomposition;
+use super::adjacency::Adjacency;
+use super::anneal::{self, anneal};
+use super::cost::PATH_DISCOUNT;
+use super::eliminate::{Elimination, Rule};
+use super::forest::Forest;
+use super::sweep::{self, Sweep};
+use crate::budget::{Budget, Stop};
+use crate::graph::Graph;
+
+/// A way to find a decomposition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Heuristic {
+    /// All of the others, with reductions and local search; the cheapest result is kept
+    #[default]
+    Auto,
+    /// Eliminate the vertex that adds the fewest edges
+    MinFill,
+    /// Eliminate the vertex with the fewest neighbours
+    MinDegree,
+    /// A path, in breadth-first order
+    BreadthFirst,
+    /// A path, keeping the frontier small
+    Sweep,
+}
+
+/// How a decomposition is searched for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub heuristic: Heuristic,
+    /// Multiplies the work that is spent on improvement.
+    pub effort: u32,
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { heuristic: Heuristic::Auto, effort: 1, seed: 0 }
+    }
+}
+
+/// The vertices from which the lower bound is computed.
+const SAMPLE: u32 = 400;
+/// A path this narrow is cheap enough to keep as soon as its width is known to be the least.
+const NARROW: u32 = 4;
+/// Table entries that one move of improvement may be spent on saving.
+const ENTRIES_PER_MOVE: f64 = 16.0;
+/// The most moves for each vertex of a kernel, and for a whole graph beyond a few for each vertex.
+const MAX_ROUNDS: u64 = 4000;
+const MAX_MOVES: u64 = 2_000_000;
+
+/// A decomposition by the heuristic that `options` name.
+pub(crate) fn decompose_with(
+    graph: &Graph,
+    options: Options,
+    budget: &Budget,
+) -> Result<Decomposition, Stop> {
+    budget.stats().begin("decomposing");
+    let Some(adjacency) = Adjacency::of(graph, budget)?.filter(|graph| graph.len() > 0) else {
+        return Ok(Decomposition::trivial(graph.vertex_count()));
+    };
+    let mut search = Search {
+        options,
+        budget,
+        random: fastrand::Rng::with_seed(options.seed),
+        moves_left: (MAX_MOVES + 4 * u64::from(adjacency.len())) * u64::from(options.effort),
+    };
+    let mut whole = Decomposition::default();
+    for (component, originals) in adjacency.components() {
+        whole.chain(&search.component(&component)?, |vertex| originals[vertex as usize]);
+        budget.stats().advance(u64::from(component.len()));
+    }
+    Ok(whole)
+}
+
+struct Search<'a> {
+    options: Options,
+    budget: &'a Budget,
+    random: fastrand::Rng,
+    moves_left: u64,
+}
+
+impl Search<'_> {
+    /// Decomposes a connected graph that is numbered breadth first.
+    fn component(&mut self, graph: &Adjacency) -> Result<Decomposition, Stop> {
+        self.budget.poll()?;
+        let count = graph.len();
+        if (0..count).all(|vertex| graph.around(vertex).len() as u32 == count - 1) {
+            return Ok(Decomposition::trivial(count));
+        }
+        let rule = match self.options.heuristic {
+            Heuristic::Auto => return self.cheapest(graph),
+            Heuristic::BreadthFirst => return breadth_first(graph).decomposition(self.budget),
+            Heuristic::Sweep => return self.path(graph, 0)?.decomposition(self.budget),
+            Heuristic::MinFill => Rule::MinFill,
+            Heuristic::MinDegree => Rule::MinDegree,
+        };
+        Ok(self.greedy(graph, rule, u32::MAX, false)?.decomposition())
+    }
+
+    fn cheapest(&mut self, graph: &Adjacency) -> Result<Decomposition, Stop> {
+        let lower_bound = Elimination::lower_bound(&graph.prefix(SAMPLE), self.budget)?;
+        let path = self.path(graph, lower_bound)?;
+        if path.width > lower_bound.min(NARROW) {
+            let to_beat = path.cost * PATH_DISCOUNT;
+            let tree = self.tree(graph, lower_bound, path.width, to_beat)?;
+            let narrower = tree.width < path.width && tree.cost < 4.0 * path.cost;
+            if narrower || (tree.cost < to_beat && tree.width <= path.width) {
+                return Ok(tree.decomposition());
+            }
+        }
+        path.decomposition(self.budget)
+    }
+
+    /// The cheapest of a few sweeps, each from the end of the one before.
+    fn path(&mut self, graph: &Adjacency, lower_bound: u32) -> Result<Sweep, Stop> {
+        let mut start = graph.len() - 1;
+        let mut best: Option<Sweep> = None;
+        for _ in 0..3 {
+            let max_width = best.as_ref().map_or(u32::MAX, |best| best.width);
+            let Some(sweep) = sweep::greedy(graph, start, max_width, self.budget)? else { break };
+            start = sweep.end();
+            if sweep.width <= lower_bound {
+                return Ok(sweep);
+            }
+            best = best.filter(|best| best.cost <= sweep.cost).or(Some(sweep));
+        }
+        let layered = breadth_first(graph);
+        Ok(best.filter(|best| best.width <= layered.width).unwrap_or(layered))
+    }
+
+    /// The cheapest elimination that is found, which is not improved if it is far from `to_beat`.
+    fn tree(
+        &mut self,
+        graph: &Adjacency,
+        lower_bound: u32,
+        path_width: u32,
+        to_beat: f64,
+    ) -> Result<Forest, Stop> {
+        let rule = Rule::Safe { lower_bound: lower_bound.max(2) };
+        let mut reduction = Elimination::new(graph, rule, self.budget)?;
+        reduction.run(u32::MAX, None, self.budget)?;
+        let (kernel, originals) = reduction.remainder();
+        let mut order = std::mem::take(&mut reduction.order);
+        drop(reduction);
+        if kernel.len() > 0 {
+            let mut best = self.greedy(&kernel, Rule::MinDegree, path_width + 1, false)?;
+            // Where the least degree fails by far, the fill is dear to count and no better.
+            if best.width <= 8 * anneal::MAX_WIDTH || path_width <= anneal::MAX_WIDTH {
+                let max_degree = best.width.min(path_width) + 1;
+                keep(&mut best, self.greedy(&kernel, Rule::MinFill, max_degree, false)?);
+            }
+            if best.width <= anneal::MAX_WIDTH && best.cost < 16.0 * to_beat {
+                let swept = self.path(&kernel, lower_bound)?;
+                if swept.width <= best.width + 1 {
+                    let order = swept.elimination_order();
+                    keep(&mut best, Forest::eliminating(&kernel, &order, self.budget)?);
+                }
+                self.improve(&kernel, &mut best, to_beat)?;
+            }
+            order.extend(best.order.iter().map(|&vertex| originals[vertex as usize]));
+        }
+        Forest::eliminating(graph, &order, self.budget)
+    }
+
+    fn greedy(
+        &mut self,
+        graph: &Adjacency,
+        rule: Rule,
+        max_degree: u32,
+        shuffled: bool,
+    ) -> Result<Forest, Stop> {
+        let mut elimination = Elimination::new(graph, rule, self.budget)?;
+        elimination.run(max_degree, shuffled.then_some(&mut self.random), self.budget)?;
+        let order = std::mem::take(&mut elimination.order);
+        drop(elimination);
+        Forest::eliminating(graph, &order, self.budget)
+    }
+
+    /// Restarts and anneals in ever longer runs, while the tables cost more than that has.
+    fn improve(&mut self, kernel: &Adjacency, best: &mut Forest, to_beat: f64) -> Result<(), Stop> {
+        /// A greedy elimination takes about as long as this many moves for each vertex.
+        const RESTART_ROUNDS: u64 = 24;
+        let (count, effort) = (u64::from(kernel.len()), u64::from(self.options.effort));
+        let (mut spent, mut rounds) = (0, 16);
+        while best.order.len() == kernel.len() as usize {
+            let worth = (best.cost.min(to_beat) / ENTRIES_PER_MOVE) as u64;
+            let allowed = worth.min(MAX_ROUNDS * count).saturating_mul(effort);
+            let moves = (rounds * count).min(allowed.saturating_sub(spent)).min(self.moves_left);
+            if moves < 8 * count {
+                break;
+            }
+            let mut used = moves;
+            if rounds >= 4 * RESTART_ROUNDS {
+                keep(best, self.greedy(kernel, Rule::MinFill, best.width, true)?);
+                used += RESTART_ROUNDS * count;
+            }
+            let order = anneal(kernel, best, moves, &mut self.random, self.budget)?;
+            keep(best, Forest::eliminating(kernel, &order, self.budget)?);
+            spent += used;
+            self.moves_left = self.moves_left.saturating_sub(used);
+            rounds = (2 * rounds).min(MAX_ROUNDS);
+        }
+        Ok(())
+    }
+}
+
+/// Keeps the cheaper forest. Many formulas grow faster than the model, so width counts extra.
+fn keep(best: &mut Forest, other: Forest) {
+    let wider = (i64::from(other.width) - i64::from(best.width)).clamp(-64, 64);
+    if other.cost * 2f64.powi(wider as i32) < best.cost {
+        *best = other;
+    }
+}
+
+/// The breadth-first sweep from the far end of a connected graph.
+fn breadth_first(graph: &Adjacency) -> Sweep {
+    Sweep::new(graph, graph.breadth_first(graph.len() - 1))
+}
