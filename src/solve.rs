@@ -8,4 +8,4 @@ pub(crate) mod proof;
 pub(crate) mod scheme;
 pub(crate) mod treewidth;
 
-pub(crate) use answer::{Instance, Outcome, Table, Trace, Verdict};
+pub(crate) use answer::{Instance, Outcome, Table, Tally, Trace, Verdict};

@@ -1,6 +1,9 @@
 //! Answers in the user's own names, the same for every language and engine.
 
+use std::fmt;
 use std::sync::Arc;
+
+use num_bigint::BigUint;
 
 /// The answer to one property or command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +19,28 @@ pub enum Verdict {
     None,
     /// A limit was reached first.
     Unknown,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Holds => "holds",
+            Verdict::Fails => "fails",
+            Verdict::Found => "found",
+            Verdict::None => "none",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}
+
+/// How many models there are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// Up to isomorphism; `None` on a given structure.
+    pub(crate) classes: Option<BigUint>,
+    pub(crate) labelled: BigUint,
+    /// Why the count is only of the models seen so far.
+    pub(crate) stopped: Option<String>,
 }
 
 /// A named set of tuples.

@@ -1,0 +1,129 @@
+//! Answers as JSON, written straight to the output since a model may be huge.
+
+use std::io::{self, Write};
+
+use super::Style;
+use crate::solve::{Instance, Outcome, Table, Tally};
+
+fn string(out: &mut (impl Write + ?Sized), text: &str) -> io::Result<()> {
+    Ok(serde_json::to_writer(out, text)?)
+}
+
+fn separated<W: Write + ?Sized, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    mut item: impl FnMut(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    for (index, value) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_all(b", ")?;
+        }
+        item(out, value)?;
+    }
+    Ok(())
+}
+
+fn array<W: Write + ?Sized, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    item: impl FnMut(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    out.write_all(b"[")?;
+    separated(out, items, item)?;
+    out.write_all(b"]")
+}
+
+/// An object with a key for each table, whose value is a list of tuples, or else of atoms.
+fn tables<'a, W: Write + ?Sized>(
+    out: &mut W,
+    tables: impl IntoIterator<Item = &'a Table>,
+    names: &[String],
+    tuples: bool,
+) -> io::Result<()> {
+    let atoms = |out: &mut W, atoms: &[u32]| {
+        array(out, atoms, |out, &atom| string(out, &names[atom as usize]))
+    };
+    out.write_all(b"{")?;
+    separated(out, tables, |out, table| {
+        string(out, &table.name)?;
+        out.write_all(b": ")?;
+        match tuples {
+            true => array(out, table.cells.chunks(table.arity.max(1)), atoms),
+            false => atoms(out, &table.cells),
+        }
+    })?;
+    out.write_all(b"}")
+}
+
+pub(super) fn instance(
+    out: &mut (impl Write + ?Sized),
+    model: &Instance,
+    style: Style<'_>,
+) -> io::Result<()> {
+    out.write_all(b"{\"types\": ")?;
+    tables(out, &model.types, &model.atoms, false)?;
+    out.write_all(b", \"relations\": ")?;
+    tables(out, style.shown(&model.relations), &model.atoms, true)?;
+    if !model.witnesses.is_empty() {
+        out.write_all(b", \"witnesses\": ")?;
+        tables(out, &model.witnesses, &model.atoms, true)?;
+    }
+    out.write_all(b"}")
+}
+
+pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) -> io::Result<()> {
+    out.write_all(b"{")?;
+    if !outcome.name.is_empty() {
+        out.write_all(b"\"name\": ")?;
+        string(out, &outcome.name)?;
+        out.write_all(b", ")?;
+    }
+    write!(out, "\"verdict\": \"{}\"", outcome.verdict)?;
+    if !outcome.summary.is_empty() {
+        out.write_all(b", \"summary\": ")?;
+        string(out, &outcome.summary)?;
+    }
+    if let Some(expected) = outcome.expected {
+        write!(out, ", \"expect\": {}", u8::from(expected))?;
+    }
+    for (key, value) in &outcome.details {
+        out.write_all(b", ")?;
+        string(out, key)?;
+        match value.as_str() {
+            // The value of an objective is a number, even past the 64 bits of a JSON value here.
+            Some(digits) if key == "objective" => write!(out, ": {digits}")?,
+            _ => write!(out, ": {value}")?,
+        }
+    }
+    if !outcome.notes.is_empty() {
+        out.write_all(b", \"notes\": ")?;
+        array(out, &outcome.notes, |out, note| string(out, note))?;
+    }
+    if let Some(model) = &outcome.model {
+        out.write_all(b", \"model\": ")?;
+        instance(out, model, style)?;
+    }
+    if let Some(trace) = &outcome.trace {
+        out.write_all(b", \"trace\": ")?;
+        array(out, &trace.states, |out, state| instance(out, state, style))?;
+        if let Some(state) = trace.loops_to {
+            write!(out, ", \"loops_to\": {state}")?;
+        }
+    }
+    out.write_all(b"}")
+}
+
+/// The keys of an answer that was not reached.
+pub(super) fn unknown(out: &mut dyn Write, reason: &str) -> io::Result<()> {
+    out.write_all(b"\"verdict\": \"unknown\", \"summary\": ")?;
+    string(out, reason)
+}
+
+pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
+    let classes = tally.classes.as_ref().map(|classes| format!("\"classes\": \"{classes}\", "));
+    let counts = format!("{{{}\"labelled\": \"{}\"}}", classes.unwrap_or_default(), tally.labelled);
+    let Some(reason) = &tally.stopped else { return writeln!(out, "{counts}") };
+    out.write_all(b"{")?;
+    unknown(out, reason)?;
+    writeln!(out, ", \"at_least\": {counts}}}")
+}

@@ -1,0 +1,135 @@
+//! Answers as text: a line for the verdict, and a table for the model.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use super::{Style, is_failure};
+use crate::solve::{Instance, Outcome, Table, Tally};
+
+/// Lists are wrapped at this column.
+const WIDTH: usize = 100;
+/// A type with more atoms is shown by its first and last ones.
+const LISTED: usize = 24;
+
+/// A name from a file, without the control characters that would act on a terminal.
+fn visible(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let shown = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    text.chars().map(shown).collect::<String>().into()
+}
+
+pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) -> io::Result<()> {
+    if !outcome.name.is_empty() {
+        write!(out, "{}: ", visible(&outcome.name))?;
+    }
+    write!(out, "{}", outcome.verdict)?;
+    if !outcome.summary.is_empty() {
+        write!(out, " ({})", visible(&outcome.summary))?;
+    }
+    match outcome.expected.and(is_failure(outcome)) {
+        Some(true) => writeln!(out, ", which is NOT what the file expects")?,
+        Some(false) => writeln!(out, ", as expected")?,
+        None => writeln!(out)?,
+    }
+    let states = outcome.trace.as_ref().map_or(&[][..], |trace| &trace.states);
+    if let Some(model) = outcome.model.as_ref().filter(|model| !states.contains(model)) {
+        instance(out, model, style, 2)?;
+    }
+    for (index, state) in states.iter().enumerate() {
+        writeln!(out, "  state {index}")?;
+        instance(out, state, style, 4)?;
+    }
+    if let Some(state) = outcome.trace.as_ref().and_then(|trace| trace.loops_to) {
+        writeln!(out, "  then back to state {state}")?;
+    }
+    for line in outcome.notes.iter().flat_map(|note| note.lines()) {
+        writeln!(out, "  {}", visible(line))?;
+    }
+    if outcome.model.is_some() || !states.is_empty() {
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+pub(super) fn instance(
+    out: &mut dyn Write,
+    model: &Instance,
+    style: Style<'_>,
+    indent: usize,
+) -> io::Result<()> {
+    let label = |prefix: &str, table: &Table| format!("{prefix}{}", visible(&table.name));
+    let types = model.types.iter().map(|table| (label("", table), table, true));
+    let relations = style.shown(&model.relations).map(|table| (label("", table), table, false));
+    let witnesses = model.witnesses.iter().map(|table| (label("with ", table), table, false));
+    let rows: Vec<_> = types.chain(relations).chain(witnesses).collect();
+    let width = rows.iter().map(|(label, ..)| label.chars().count()).max().unwrap_or(0).min(WIDTH);
+    let name = |atom: &u32| visible(&model.atoms[*atom as usize]);
+    for (label, table, is_type) in rows {
+        write!(
+            out,
+            "{:indent$}{label}{:pad$}  ",
+            "",
+            "",
+            pad = width.saturating_sub(label.chars().count())
+        )?;
+        let margin = indent + width + 2;
+        match &table.cells[..] {
+            [] => writeln!(out, "(none)")?,
+            all @ [first, second, .., last] if is_type && all.len() > LISTED => {
+                let (first, second, last) = (name(first), name(second), name(last));
+                writeln!(out, "{first}, {second}, ... {last} ({} in all)", all.len())?;
+            }
+            cells => {
+                // A row is the tuples that differ only in their last atom.
+                let tuples: Vec<&[u32]> = cells.chunks(table.arity).collect();
+                let lead = table.arity - 1;
+                for (index, row) in tuples.chunk_by(|a, b| a[..lead] == b[..lead]).enumerate() {
+                    let head: String =
+                        row[0][..lead].iter().map(|atom| name(atom) + " -> ").collect();
+                    write!(out, "{:1$}{head}", "", if index == 0 { 0 } else { margin })?;
+                    let atoms = row.iter().map(|tuple| name(&tuple[lead]));
+                    list(out, atoms, margin + head.chars().count())?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Names with commas, from the column `margin` on, to the end of the line.
+fn list<'a>(
+    out: &mut dyn Write,
+    names: impl Iterator<Item = Cow<'a, str>>,
+    margin: usize,
+) -> io::Result<()> {
+    let mut column = margin;
+    for (index, name) in names.enumerate() {
+        let length = name.chars().count() + 2;
+        if index > 0 && column + length > WIDTH {
+            write!(out, ",\n{:1$}", "", margin.min(WIDTH))?;
+            column = margin;
+        } else if index > 0 {
+            out.write_all(b", ")?;
+        }
+        out.write_all(name.as_bytes())?;
+        column += length;
+    }
+    writeln!(out)
+}
+
+pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
+    if let Some(reason) = &tally.stopped {
+        write!(out, "unknown ({reason}); so far ")?;
+    }
+    let models =
+        |count: &num_bigint::BigUint| if *count == 1_u8.into() { "model" } else { "models" };
+    let labelled = &tally.labelled;
+    match &tally.classes {
+        Some(classes) => {
+            writeln!(out, "{classes} {} up to isomorphism, {labelled} labelled", models(classes))
+        }
+        None => writeln!(out, "{labelled} {}", models(labelled)),
+    }
+}
