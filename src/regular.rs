@@ -1,1 +1,15 @@
-//! Proofs for every size: words, trees and parameterised systems.
+//! Proofs for every size: monadic formulas on words and trees, and parameterised systems.
+
+mod abstraction;
+mod certify;
+mod closure;
+mod code;
+mod learning;
+mod portfolio;
+mod reach;
+mod system;
+mod traps;
+mod widening;
+
+pub(crate) use portfolio::{Finding, Method, refute, verify};
+pub(crate) use system::{MAX_LETTERS, Safety, System};
