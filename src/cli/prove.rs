@@ -3,17 +3,31 @@
 use std::path::PathBuf;
 
 use super::{Context, Failure, Status, scheme, treewidth};
-use crate::formats::{Diagnostic, Files};
+use crate::formats::{Diagnostic, Files, Source, system};
 use crate::logic::Structure;
+use crate::report::picture::{self, Arrow, Drawing, Node};
+use crate::solve::proof::{self, Diagram, Method, Options, Proof};
 
 /// Decide whether each property holds at every size
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  remo prove specs/proof/words.remo
+  remo prove specs/proof/mutex.remo --automaton invariant.svg
+  remo prove protocol.json --method closure --timeout 60
+  remo prove colouring.remo --treewidth 2
+  remo prove scheme.hrs")]
 pub(super) struct Args {
     /// A word, tree or graph spec, a system (.json) or a recursion scheme (.hrs)
     file: PathBuf,
     /// Prove just this property; repeatable
     #[arg(long, value_name = "NAME")]
     property: Vec<String>,
+    /// How to find an invariant of a system [default: auto]
+    #[arg(long, value_enum)]
+    method: Option<Method>,
+    /// Draw each property's minimal automaton, or a system's invariants (.dot, .svg or .html)
+    #[arg(long, value_name = "FILE")]
+    automaton: Option<PathBuf>,
     #[command(flatten)]
     width: treewidth::Args,
     #[command(flatten)]
@@ -22,15 +36,69 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
+    if args.automaton.as_ref().is_some_and(|path| !picture::is_picture(path)) {
+        return Err(Diagnostic::new("--automaton writes a .dot, .svg or .html file").into());
+    }
     let source = context.files.read(&args.file, Files::MAX_TEXT)?;
     if scheme::recognises(&source) {
         return scheme::run(&source, &args.scheme, context);
+    }
+    let options = Options {
+        method: args.method.unwrap_or_default(),
+        jobs: context.jobs(),
+        timeout: context.common.timeout,
+        draw: args.automaton.is_some(),
+    };
+    if system::recognises(&source) {
+        let mut file = system::parse(&source)?;
+        choose(&mut file.properties, |(name, _)| name, &args.property)?;
+        return report(&source, proof::prove_file(&file, options, &context.budget), args, context);
     }
     let mut spec = crate::lang::remo::parse(&source)?;
     choose(&mut spec.properties, |property| &property.name, &args.property)?;
     match spec.structure {
         Structure::Graph { .. } => treewidth::run(&source, &spec, &args.width, context),
         _ => Err(Diagnostic::new("proofs on words and trees are not built yet").into()),
+    }
+}
+
+/// Prints the outcomes as they arrive, and then draws their automata.
+fn report(source: &Source, proofs: impl IntoIterator<Item = Proof>, args: &Args, context: &Context) -> Result<Status, Failure> {
+    let mut drawings = Vec::new();
+    let outcomes = proofs.into_iter().map(|Proof { outcome, diagram }| {
+        drawings.extend(diagram.map(draw));
+        outcome
+    });
+    let status = context.report(source, outcomes)?;
+    match &args.automaton {
+        Some(path) if drawings.is_empty() => {
+            (context.files.notify)(&format!("there is no automaton to write to {}", path.display()));
+        }
+        Some(path) => picture::write_drawings(path, &drawings)?,
+        None => {}
+    }
+    Ok(status)
+}
+
+/// A move of a tree automaton is an arrow from the left child's state that names the right child's.
+fn draw(diagram: Diagram) -> Drawing {
+    let node = |(state, &accepts): (usize, &bool)| Node {
+        label: format!("q{state}"),
+        initial: state == 0,
+        emphasised: accepts,
+        ..Node::default()
+    };
+    let arrow = |((left, right, target), letters): ((u32, Option<u32>, u32), Vec<String>)| {
+        let label = match right {
+            Some(right) => format!("{} (q{left}, q{right})", letters.join(", ")),
+            None => letters.join(", "),
+        };
+        Arrow { from: left as usize, to: target as usize, label, ..Arrow::default() }
+    };
+    Drawing {
+        title: diagram.title,
+        nodes: diagram.accepting.iter().enumerate().map(node).collect(),
+        arrows: diagram.moves.into_iter().map(arrow).collect(),
     }
 }
 
