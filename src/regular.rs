@@ -4,12 +4,15 @@ mod abstraction;
 mod certify;
 mod closure;
 mod code;
+mod compile;
 mod learning;
+mod monadic;
 mod portfolio;
 mod reach;
 mod system;
 mod traps;
 mod widening;
 
+pub(crate) use monadic::{Label, LabelledSystem, Monadic, Prover};
 pub(crate) use portfolio::{Finding, Method, refute, verify};
 pub(crate) use system::{MAX_LETTERS, Safety, System};

@@ -61,7 +61,12 @@ impl Frontier {
 
 impl Nfa {
     /// The automaton with these parts, in any order. `accepting` has an entry for each state.
-    pub fn new(shape: Shape, mut initial: Vec<u32>, accepting: Vec<bool>, mut rules: Vec<Rule>) -> Nfa {
+    pub fn new(
+        shape: Shape,
+        mut initial: Vec<u32>,
+        accepting: Vec<bool>,
+        mut rules: Vec<Rule>,
+    ) -> Nfa {
         initial.sort_unstable();
         initial.dedup();
         rules.sort_unstable();
@@ -82,9 +87,14 @@ impl Nfa {
         accepts: impl Fn(&[u32]) -> bool,
         budget: &Budget,
     ) -> Result<(Nfa, Interner), Stop> {
-        let mut frontier =
-            Frontier { names: Interner::default(), rules: Vec::new(), children: (0, 0), numbers: 0 };
-        let initial = initial.into_iter().map(|name| frontier.names.intern(name.as_ref())).collect();
+        let mut frontier = Frontier {
+            names: Interner::default(),
+            rules: Vec::new(),
+            children: (0, 0),
+            numbers: 0,
+        };
+        let initial =
+            initial.into_iter().map(|name| frontier.names.intern(name.as_ref())).collect();
         let (mut left, mut right, mut accepting) = (Vec::new(), Vec::new(), Vec::new());
         while accepting.len() < frontier.names.len() {
             let state = accepting.len() as u32;
@@ -96,7 +106,9 @@ impl Nfa {
                 frontier.names.get(children.1).clone_into(&mut right);
                 expand(&left, &right, &mut frontier)?;
                 if frontier.rules.len().max(frontier.numbers) > MAX_SIZE {
-                    return Err(Stop::Limit(format!("an automaton outgrew the limit of {MAX_SIZE} rules")));
+                    return Err(Stop::Limit(format!(
+                        "an automaton outgrew the limit of {MAX_SIZE} rules"
+                    )));
                 }
             }
         }
@@ -141,7 +153,8 @@ impl Nfa {
     /// The rules for these children, by ascending letter. On words the right one is ignored.
     #[inline]
     pub fn moves(&self, left: u32, right: u32) -> &[Rule] {
-        let rules = &self.rules[self.starts[left as usize] as usize..self.starts[left as usize + 1] as usize];
+        let rules = &self.rules
+            [self.starts[left as usize] as usize..self.starts[left as usize + 1] as usize];
         if self.shape == Shape::Word { rules } else { with_key(rules, right, |rule| rule.right) }
     }
 
@@ -152,9 +165,15 @@ impl Nfa {
     }
 
     /// The rules for any left child of the first set and any right child of the second.
-    pub fn moves_of<'a>(&'a self, lefts: &'a [u32], rights: &'a [u32]) -> impl Iterator<Item = &'a Rule> {
+    pub fn moves_of<'a>(
+        &'a self,
+        lefts: &'a [u32],
+        rights: &'a [u32],
+    ) -> impl Iterator<Item = &'a Rule> {
         let rights = if self.shape == Shape::Word { &[0] } else { rights };
-        lefts.iter().flat_map(move |&left| rights.iter().flat_map(move |&right| self.moves(left, right)))
+        lefts
+            .iter()
+            .flat_map(move |&left| rights.iter().flat_map(move |&right| self.moves(left, right)))
     }
 
     /// Whether the term is accepted.
@@ -177,7 +196,8 @@ impl Nfa {
         for rule in &self.rules {
             self.children(rule).for_each(|child| uses[child as usize].push(rule));
         }
-        let mut queue: BinaryHeap<_> = self.initial.iter().map(|&state| Reverse((0, None, state))).collect();
+        let mut queue: BinaryHeap<_> =
+            self.initial.iter().map(|&state| Reverse((0, None, state))).collect();
         while let Some(Reverse((size, origin, state))) = queue.pop() {
             if sizes[state as usize].is_some() {
                 continue;
@@ -190,7 +210,9 @@ impl Nfa {
                     Some((rule.letter, [Some(rule.left), self.children(&rule).nth(1)]))
                 })));
             }
-            for &rule in uses[state as usize].iter().filter(|rule| sizes[rule.target as usize].is_none()) {
+            for &rule in
+                uses[state as usize].iter().filter(|rule| sizes[rule.target as usize].is_none())
+            {
                 let add = |total: u64, child| Some(total.saturating_add(sizes[child as usize]?));
                 let total = self.children(rule).try_fold(1, add);
                 queue.extend(total.map(|total| Reverse((total, Some(*rule), rule.target))));

@@ -73,6 +73,12 @@ impl Dfa {
         Dfa { shape, accepting: vec![accepts], roots: vec![Ref::leaf(0)], nodes: Vec::new() }
     }
 
+    /// The automaton that accepts where the root lies in a track.
+    pub fn track(shape: Shape, track: Track) -> Dfa {
+        let nodes = vec![Node { track, low: Ref::leaf(0), high: Ref::leaf(1) }];
+        Dfa { shape, accepting: vec![false, true], roots: vec![Ref(0); shape.slots(2)], nodes }
+    }
+
     /// Whether it reads words or trees.
     pub fn shape(&self) -> Shape {
         self.shape
@@ -91,6 +97,13 @@ impl Dfa {
     /// Whether a state accepts.
     pub fn is_accepting(&self, state: u32) -> bool {
         self.accepting[state as usize]
+    }
+
+    /// The tracks that matter, ascending.
+    pub fn tracks(&self) -> Vec<Track> {
+        let mut tested = fixedbitset::FixedBitSet::new();
+        self.nodes.iter().for_each(|node| tested.grow_and_insert(node.track as usize));
+        tested.ones().map(|track| track as Track).collect()
     }
 
     /// The verdict, if it is the same on every input.
@@ -156,7 +169,11 @@ impl Dfa {
     /// The test at the top of a diagram; a leaf tests a track beyond all others, to no effect.
     #[inline]
     fn top(&self, at: Ref) -> Node {
-        if at.is_leaf() { Node { track: Track::MAX, low: at, high: at } } else { self.nodes[at.index()] }
+        if at.is_leaf() {
+            Node { track: Track::MAX, low: at, high: at }
+        } else {
+            self.nodes[at.index()]
+        }
     }
 
     /// The state with this verdict that is never left, if there is one.

@@ -83,7 +83,10 @@ impl<L> Term<L> {
 
     /// The term below `root`, where `open` gives a node's label and children, and nothing for a
     /// missing node. Nothing recurses, since a word is as deep as it is long.
-    pub fn unfold<N: Copy>(root: N, mut open: impl FnMut(N) -> Option<(L, [Option<N>; 2])>) -> Self {
+    pub fn unfold<N: Copy>(
+        root: N,
+        mut open: impl FnMut(N) -> Option<(L, [Option<N>; 2])>,
+    ) -> Self {
         enum Task<N, L> {
             Open(Option<N>),
             Close(L),
@@ -115,7 +118,8 @@ impl<L> Term<L> {
 
     /// The same shape with other labels.
     pub fn map<M>(&self, mut label: impl FnMut(&L) -> M) -> Term<M> {
-        let relabel = |old: &Position<L>| Position { label: label(&old.label), children: old.children };
+        let relabel =
+            |old: &Position<L>| Position { label: label(&old.label), children: old.children };
         Term(self.0.iter().map(relabel).collect())
     }
 
@@ -123,7 +127,8 @@ impl<L> Term<L> {
     pub fn fold<V>(&self, missing: V, mut step: impl FnMut(&L, &V, &V) -> V) -> V {
         let mut values: Vec<V> = Vec::with_capacity(self.size());
         for Position { label, children } in &self.0 {
-            let [left, right] = children.map(|child| child.map_or(&missing, |c| &values[c as usize]));
+            let [left, right] =
+                children.map(|child| child.map_or(&missing, |c| &values[c as usize]));
             let value = step(label, left, right);
             values.push(value);
         }
@@ -149,6 +154,9 @@ mod tests {
     #[test]
     fn a_long_word_unfolds_in_its_own_order() {
         let word = Term::unfold(200_000u32, |n| (n > 0).then(|| (n, [Some(n - 1), None])));
-        assert_eq!(word.fold(0, |&label, &before, _| before + u32::from(label == before + 1)), 200_000);
+        assert_eq!(
+            word.fold(0, |&label, &before, _| before + u32::from(label == before + 1)),
+            200_000
+        );
     }
 }

@@ -63,7 +63,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
 }
 
 /// Prints the outcomes as they arrive, and then draws their automata.
-fn report(source: &Source, proofs: impl IntoIterator<Item = Proof>, args: &Args, context: &Context) -> Result<Status, Failure> {
+fn report(
+    source: &Source,
+    proofs: impl IntoIterator<Item = Proof>,
+    args: &Args,
+    context: &Context,
+) -> Result<Status, Failure> {
     let mut drawings = Vec::new();
     let outcomes = proofs.into_iter().map(|Proof { outcome, diagram }| {
         drawings.extend(diagram.map(draw));
@@ -72,7 +77,10 @@ fn report(source: &Source, proofs: impl IntoIterator<Item = Proof>, args: &Args,
     let status = context.report(source, outcomes)?;
     match &args.automaton {
         Some(path) if drawings.is_empty() => {
-            (context.files.notify)(&format!("there is no automaton to write to {}", path.display()));
+            (context.files.notify)(&format!(
+                "there is no automaton to write to {}",
+                path.display()
+            ));
         }
         Some(path) => picture::write_drawings(path, &drawings)?,
         None => {}

@@ -32,7 +32,8 @@ pub(crate) fn recognises(source: &Source) -> bool {
 /// Reads a system.
 pub(crate) fn parse(source: &Source) -> Result<SystemFile, Diagnostic> {
     let root = Item::root(source)?;
-    let [alphabet, initial, transducer, properties] = root.fields(["alphabet", "initial", "transducer", "properties"])?;
+    let [alphabet, initial, transducer, properties] =
+        root.fields(["alphabet", "initial", "transducer", "properties"])?;
     let mut letters = FxHashMap::default();
     let mut names = Vec::new();
     for letter in alphabet.elements()? {
@@ -48,7 +49,8 @@ pub(crate) fn parse(source: &Source) -> Result<SystemFile, Diagnostic> {
     let letter = |item: Item<'_>| {
         let name = item.string()?;
         letters.get(&name).copied().ok_or_else(|| {
-            item.error(format!("{name:?} is not in the alphabet")).suggest(&name, names.iter().map(String::as_str))
+            item.error(format!("{name:?} is not in the alphabet"))
+                .suggest(&name, names.iter().map(String::as_str))
         })
     };
     let pair = |item: Item<'_>| read_pair(item, &letters);
@@ -65,20 +67,30 @@ pub(crate) fn parse(source: &Source) -> Result<SystemFile, Diagnostic> {
 /// A letter may itself hold a comma, so each comma is tried as the one in the middle.
 fn read_pair(item: Item<'_>, letters: &FxHashMap<String, u32>) -> Result<u32, Diagnostic> {
     let text = item.string()?;
-    let inner = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or_default();
+    let inner =
+        text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or_default();
     let letter = |name: &str| letters.get(name).or_else(|| letters.get(name.trim()));
-    let mut readings = inner
-        .match_indices(',')
-        .filter_map(|(at, _)| Some(letter(&inner[..at])? * letters.len() as u32 + letter(&inner[at + 1..])?));
+    let mut readings = inner.match_indices(',').filter_map(|(at, _)| {
+        Some(letter(&inner[..at])? * letters.len() as u32 + letter(&inner[at + 1..])?)
+    });
     match (readings.next(), readings.next()) {
         (Some(pair), None) => Ok(pair),
-        (Some(_), Some(_)) => Err(item.error(format!("{text:?} can be read as more than one pair of letters"))),
-        (None, _) => Err(item.error(format!("{text:?} is not a pair `[old,new]` of letters of the alphabet"))),
+        (Some(_), Some(_)) => {
+            Err(item.error(format!("{text:?} can be read as more than one pair of letters")))
+        }
+        (None, _) => {
+            Err(item
+                .error(format!("{text:?} is not a pair `[old,new]` of letters of the alphabet")))
+        }
     }
 }
 
-fn read_automaton(item: Item<'_>, letter: &dyn Fn(Item<'_>) -> Result<u32, Diagnostic>) -> Result<Nfa, Diagnostic> {
-    let [states, initial, accepting, transitions] = item.fields(["states", "initialStates", "accepting", "transitions"])?;
+fn read_automaton(
+    item: Item<'_>,
+    letter: &dyn Fn(Item<'_>) -> Result<u32, Diagnostic>,
+) -> Result<Nfa, Diagnostic> {
+    let [states, initial, accepting, transitions] =
+        item.fields(["states", "initialStates", "accepting", "transitions"])?;
     let mut numbers = FxHashMap::default();
     for state in states.elements()? {
         let fresh = numbers.len() as u32;
@@ -86,16 +98,25 @@ fn read_automaton(item: Item<'_>, letter: &dyn Fn(Item<'_>) -> Result<u32, Diagn
     }
     let state = |item: Item<'_>| {
         let number = item.number()?;
-        numbers.get(&number).copied().ok_or_else(|| item.error(format!("{number} is not among this automaton's `states`")))
+        numbers
+            .get(&number)
+            .copied()
+            .ok_or_else(|| item.error(format!("{number} is not among this automaton's `states`")))
     };
-    let list = |item: Item<'_>| item.elements()?.into_iter().map(state).collect::<Result<Vec<_>, _>>();
+    let list =
+        |item: Item<'_>| item.elements()?.into_iter().map(state).collect::<Result<Vec<_>, _>>();
     let mut accepts = vec![false; numbers.len()];
     list(accepting)?.into_iter().for_each(|state| accepts[state as usize] = true);
     let mut rules = Vec::new();
     for transition in transitions.elements()? {
         let [source, read, targets] = transition.fields(["source", "letter", "target"])?;
         let (left, letter) = (state(source)?, letter(read)?);
-        rules.extend(list(targets)?.into_iter().map(|target| Rule { left, right: 0, letter, target }));
+        rules.extend(list(targets)?.into_iter().map(|target| Rule {
+            left,
+            right: 0,
+            letter,
+            target,
+        }));
     }
     Ok(Nfa::new(Shape::Word, list(initial)?, accepts, rules))
 }
@@ -104,11 +125,14 @@ fn read_automaton(item: Item<'_>, letter: &dyn Fn(Item<'_>) -> Result<u32, Diagn
 pub(crate) fn automaton_to_json(automaton: &Nfa, alphabet: &[String]) -> Value {
     let transition = |rules: &[Rule]| {
         let Rule { left, right, letter, .. } = rules[0];
-        let source = if automaton.shape() == Shape::Word { json!(left) } else { json!([left, right]) };
+        let source =
+            if automaton.shape() == Shape::Word { json!(left) } else { json!([left, right]) };
         let targets: Vec<u32> = rules.iter().map(|rule| rule.target).collect();
         json!({"source": source, "letter": alphabet[letter as usize], "target": targets})
     };
-    let groups = automaton.rules().chunk_by(|a, b| (a.left, a.right, a.letter) == (b.left, b.right, b.letter));
+    let groups = automaton
+        .rules()
+        .chunk_by(|a, b| (a.left, a.right, a.letter) == (b.left, b.right, b.letter));
     let states = 0..automaton.states() as u32;
     json!({
         "alphabet": alphabet,

@@ -21,7 +21,11 @@ struct Stage {
 /// A safe set that no step leaves, unless a real run reaches a bad configuration.
 ///
 /// `predicates` holds what earlier calls on the question have learnt.
-pub(super) fn invariant(question: &Safety, predicates: &mut Vec<Nfa>, budget: &Budget) -> Result<Option<Nfa>, Stop> {
+pub(super) fn invariant(
+    question: &Safety,
+    predicates: &mut Vec<Nfa>,
+    budget: &Budget,
+) -> Result<Option<Nfa>, Stop> {
     let Safety { system, bad } = question;
     if predicates.is_empty() {
         predicates.push(bad.minimal(budget)?);
@@ -58,7 +62,12 @@ fn merge(set: &Nfa, predicates: &[Nfa], budget: &Budget) -> Result<Nfa, Stop> {
 }
 
 /// The configurations on the way to `doomed` that only a merging added, unless there is a real way.
-fn let_in(question: &Safety, mut doomed: Nfa, stages: &[Stage], budget: &Budget) -> Result<Option<Nfa>, Stop> {
+fn let_in(
+    question: &Safety,
+    mut doomed: Nfa,
+    stages: &[Stage],
+    budget: &Budget,
+) -> Result<Option<Nfa>, Stop> {
     for Stage { exact, merged } in stages.iter().rev() {
         let earlier = doomed.union(&question.system.before(&doomed, budget)?).trim();
         doomed = earlier.intersection(merged, budget)?.minimal(budget)?;

@@ -15,10 +15,17 @@ type State = Option<u32>;
 
 /// Whether the deterministic automaton `invariant` holds every initial configuration and no bad
 /// one, and is never left by a step.
-pub(super) fn is_invariant(question: &Safety, invariant: &Nfa, budget: &Budget) -> Result<bool, Stop> {
+pub(super) fn is_invariant(
+    question: &Safety,
+    invariant: &Nfa,
+    budget: &Budget,
+) -> Result<bool, Stop> {
     let system = &question.system;
-    let table: FxHashMap<_, _> =
-        invariant.rules().iter().map(|rule| ((rule.left, rule.right, rule.letter), rule.target)).collect();
+    let table: FxHashMap<_, _> = invariant
+        .rules()
+        .iter()
+        .map(|rule| ((rule.left, rule.right, rule.letter), rule.target))
+        .collect();
     if table.len() < invariant.rules().len() || invariant.initial().len() > 1 {
         return Ok(false);
     }
@@ -34,7 +41,9 @@ pub(super) fn is_invariant(question: &Safety, invariant: &Nfa, budget: &Budget) 
     let inside = |state: State| state.is_some_and(|state| invariant.is_accepting(state));
     Ok(outcomes(&system.initial, start, next, budget)?.into_iter().all(inside)
         && !outcomes(&question.bad, start, next, budget)?.into_iter().any(inside)
-        && outcomes(&system.step, [start; 2], next_pair, budget)?.into_iter().all(|[old, new]| !inside(old) || inside(new)))
+        && outcomes(&system.step, [start; 2], next_pair, budget)?
+            .into_iter()
+            .all(|[old, new]| !inside(old) || inside(new)))
 }
 
 /// The states that a deterministic observer ends in on the terms that `language` accepts.
@@ -60,7 +69,11 @@ fn outcomes<S: Copy + Eq + std::hash::Hash>(
         }
         done += 1;
     }
-    Ok(found.into_iter().filter(|&(state, _)| language.is_accepting(state)).map(|(_, seen)| seen).collect())
+    Ok(found
+        .into_iter()
+        .filter(|&(state, _)| language.is_accepting(state))
+        .map(|(_, seen)| seen)
+        .collect())
 }
 
 /// Whether the configurations start in an initial one, follow by steps, and end in a bad one.

@@ -33,7 +33,8 @@ pub(super) fn closure(system: &System, budget: &Budget) -> Result<Nfa, Stop> {
         Nfa::new(Shape::Word, vec![0], vec![true], loops.collect())
     };
     let first = saturate(&of_states(step.initial().to_vec()), &copying, budget)?;
-    let final_columns = of_states((0..step.states() as u32).filter(|&q| step.is_accepting(q)).collect());
+    let final_columns =
+        of_states((0..step.states() as u32).filter(|&q| step.is_accepting(q)).collect());
 
     // A state is named by the number of its set of columns, and by whether it accepts.
     let mut numbers = FxHashMap::from_iter([(first.clone(), [0, 1])]);
@@ -70,7 +71,10 @@ fn copying_states(system: &System) -> Vec<bool> {
             }
             for (side, child) in step.children(rule).enumerate() {
                 let sibling = step.children(rule).nth(1 - side);
-                if changes(rule) || !copying[rule.target as usize] || sibling.is_some_and(|q| changed[q as usize]) {
+                if changes(rule)
+                    || !copying[rule.target as usize]
+                    || sibling.is_some_and(|q| changed[q as usize])
+                {
                     stable &= !std::mem::replace(&mut copying[child as usize], false);
                 }
             }
@@ -82,7 +86,12 @@ fn copying_states(system: &System) -> Vec<bool> {
 /// The columns above a node whose letter is `old` at first, for each letter that it can end as.
 ///
 /// Their automaton reads the columns of the children row by row, and holds the node's letter.
-fn successors(system: &System, children: [&Nfa; 2], old: u32, budget: &Budget) -> Result<Vec<(u32, Nfa)>, Stop> {
+fn successors(
+    system: &System,
+    children: [&Nfa; 2],
+    old: u32,
+    budget: &Budget,
+) -> Result<Vec<(u32, Nfa)>, Stop> {
     let tree = system.shape() == Shape::Tree;
     let no_child = [Rule { left: 0, right: 0, letter: 0, target: 0 }];
     let expand = |state: &[u32], _: &[u32], frontier: &mut Frontier| {
@@ -98,13 +107,17 @@ fn successors(system: &System, children: [&Nfa; 2], old: u32, budget: &Budget) -
         }
         Ok(())
     };
-    let ends = |state: &[u32]| children[0].is_accepting(state[0]) && (!tree || children[1].is_accepting(state[1]));
+    let ends = |state: &[u32]| {
+        children[0].is_accepting(state[0]) && (!tree || children[1].is_accepting(state[1]))
+    };
     let (rows, names) = Nfa::explore(Shape::Word, [[0, 0, old]], expand, ends, budget)?;
     let ends_as = |state: u32, new: u32| rows.is_accepting(state) && names.get(state)[2] == new;
     let states = 0..rows.states() as u32;
     let columns = |new: u32| {
         let accepting: Vec<bool> = states.clone().map(|state| ends_as(state, new)).collect();
-        accepting.contains(&true).then(|| (new, Nfa::new(Shape::Word, vec![0], accepting, rows.rules().to_vec())))
+        accepting
+            .contains(&true)
+            .then(|| (new, Nfa::new(Shape::Word, vec![0], accepting, rows.rules().to_vec())))
     };
     Ok((0..system.letters).filter_map(columns).collect())
 }

@@ -29,7 +29,9 @@ impl Code {
 
     /// The letter on the tracks, or the first of them that is not known.
     pub fn read(self, bit: impl Fn(Track) -> Option<bool>) -> Result<u32, Track> {
-        let add = |number, track| Ok::<_, Track>(number | u32::from(bit(track).ok_or(track)?) << (track - self.first));
+        let add = |number, track| {
+            Ok::<_, Track>(number | u32::from(bit(track).ok_or(track)?) << (track - self.first))
+        };
         Ok((self.first..self.end()).try_fold(0, add)?.min(self.letters - 1))
     }
 }
@@ -40,10 +42,16 @@ pub(super) fn lookup(cube: &Cube, track: Track) -> Option<bool> {
 }
 
 /// The symbolic automaton of an explicit one, whose letters `read` takes from the tracks.
-pub(super) fn encode(automaton: &Nfa, read: impl Fn(&Cube) -> Result<u32, Track>, budget: &Budget) -> Result<Dfa, Stop> {
+pub(super) fn encode(
+    automaton: &Nfa,
+    read: impl Fn(&Cube) -> Result<u32, Track>,
+    budget: &Budget,
+) -> Result<Dfa, Stop> {
     let minimal = automaton.minimal(budget)?;
     let step = |left: &Option<u32>, right: &Option<u32>, cube: &Cube| match left.zip(*right) {
-        Some((left, right)) => Ok(minimal.moves_on(left, right, read(cube)?).first().map(|rule| rule.target)),
+        Some((left, right)) => {
+            Ok(minimal.moves_on(left, right, read(cube)?).first().map(|rule| rule.target))
+        }
         None => Ok(None),
     };
     let accepts = |state: &Option<u32>| state.is_some_and(|state| minimal.is_accepting(state));
@@ -51,7 +59,12 @@ pub(super) fn encode(automaton: &Nfa, read: impl Fn(&Cube) -> Result<u32, Track>
 }
 
 /// The minimal explicit automaton of a symbolic one, where `bit` spells each of `0..letters`.
-pub(super) fn decode(automaton: &Dfa, letters: u32, bit: impl Fn(u32, Track) -> bool, budget: &Budget) -> Result<Nfa, Stop> {
+pub(super) fn decode(
+    automaton: &Dfa,
+    letters: u32,
+    bit: impl Fn(u32, Track) -> bool,
+    budget: &Budget,
+) -> Result<Nfa, Stop> {
     let rejecting = automaton.sink(false);
     let expand = |left: &[u32], right: &[u32], frontier: &mut Frontier| {
         for letter in 0..letters {

@@ -53,7 +53,13 @@ impl Default for Learner {
         let mut terms = Interner::default();
         terms.intern(&[]);
         let sieves = vec![Sieve::Test(Vec::new(), [1, 2]), Sieve::Leaf(None), Sieve::Leaf(None)];
-        Learner { reach: Reach::default(), terms, sieves, access: Vec::new(), sifted: FxHashMap::default() }
+        Learner {
+            reach: Reach::default(),
+            terms,
+            sieves,
+            access: Vec::new(),
+            sifted: FxHashMap::default(),
+        }
     }
 }
 
@@ -67,8 +73,12 @@ impl Learner {
             let outside = inside.complement(system.letters, budget)?.trim();
             let missed = system.initial.intersection(&outside, budget)?.smallest()?;
             let unsafe_ = inside.intersection(bad, budget)?.smallest()?;
-            let from_inside = inside.product(&system.step, |pair| (system.split(pair).0, pair), budget)?.0.trim();
-            let leaving = outside.product(&from_inside, |pair| (system.split(pair).1, pair), budget)?.0.smallest()?;
+            let from_inside =
+                inside.product(&system.step, |pair| (system.split(pair).0, pair), budget)?.0.trim();
+            let leaving = outside
+                .product(&from_inside, |pair| (system.split(pair).1, pair), budget)?
+                .0
+                .smallest()?;
             // The smallest flaw asks about the smallest configurations.
             let size = [&missed, &unsafe_, &leaving].into_iter().flatten().map(Term::size).min();
             let smallest = |flaw: Option<Term>| flaw.filter(|flaw| Some(flaw.size()) == size);
@@ -81,7 +91,11 @@ impl Learner {
                 unsafe_
             } else if let Some(step) = leaving {
                 let old = step.map(|&pair| system.split(pair).0);
-                if self.reach.contains(system, &old, budget)? { step.map(|&pair| system.split(pair).1) } else { old }
+                if self.reach.contains(system, &old, budget)? {
+                    step.map(|&pair| system.split(pair).1)
+                } else {
+                    old
+                }
             } else {
                 return Ok(Some(inside));
             };
@@ -97,8 +111,17 @@ impl Learner {
             for (left, right) in system.shape().shell(accepting.len() as u32) {
                 budget.poll()?;
                 for letter in 0..system.letters {
-                    let term = self.terms.intern(&[letter, self.access[left as usize], self.access[right as usize]]);
-                    rules.push(Rule { left, right, letter, target: self.sift(system, term, budget)? });
+                    let term = self.terms.intern(&[
+                        letter,
+                        self.access[left as usize],
+                        self.access[right as usize],
+                    ]);
+                    rules.push(Rule {
+                        left,
+                        right,
+                        letter,
+                        target: self.sift(system, term, budget)?,
+                    });
                 }
             }
             accepting.push(self.reachable(system, term, &[], budget)?);
@@ -119,7 +142,8 @@ impl Learner {
                 }
                 Sieve::Test(context, branches) => {
                     let (context, branches) = (context.clone(), *branches);
-                    let branch = branches[usize::from(self.reachable(system, term, &context, budget)?)];
+                    let branch =
+                        branches[usize::from(self.reachable(system, term, &context, budget)?)];
                     self.sifted.insert(term, branch);
                 }
             }
@@ -131,7 +155,13 @@ impl Learner {
     /// Replace the subterms, in postorder, by the terms that stand for their states. With none
     /// replaced the truth differs from the hypothesis, and with all replaced it agrees. Where it
     /// changes, a context tells a term from the one that stands for it.
-    fn split(&mut self, system: &System, hypothesis: &Nfa, wrong: &Term, budget: &Budget) -> Result<(), Stop> {
+    fn split(
+        &mut self,
+        system: &System,
+        hypothesis: &Nfa,
+        wrong: &Term,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let mut states = Vec::new();
         wrong.fold(0, |&letter, &left, &right| {
             let state = hypothesis.moves_on(left, right, letter)[0].target;
@@ -143,13 +173,18 @@ impl Learner {
         while agrees - differs > 1 {
             let middle = (differs + agrees) / 2;
             let whole = self.replaced(wrong, &states[..middle]).pop().unwrap_or(EMPTY);
-            *if self.reachable(system, whole, &[], budget)? == guess { &mut agrees } else { &mut differs } = middle;
+            *if self.reachable(system, whole, &[], budget)? == guess {
+                &mut agrees
+            } else {
+                &mut differs
+            } = middle;
         }
         let parts = self.replaced(wrong, &states[..differs]);
         let (mut context, mut hole) = (Vec::new(), differs as u32);
         for (above, position) in (0..).zip(&wrong.0).skip(agrees) {
             if let Some(side) = position.children.iter().position(|&child| child == Some(hole)) {
-                let sibling = position.children[1 - side].map_or(EMPTY, |child| parts[child as usize]);
+                let sibling =
+                    position.children[1 - side].map_or(EMPTY, |child| parts[child as usize]);
                 context.push(Frame { letter: position.label, side, sibling });
                 hole = above;
             }
@@ -157,7 +192,8 @@ impl Learner {
         let (state, leaves) = (states[differs], self.sieves.len());
         let leaf = self.sifted[&self.access[state as usize]];
         self.sieves[leaf] = Sieve::Test(context, [leaves, leaves + 1]);
-        self.sieves.extend([false, true].map(|branch| Sieve::Leaf((branch == guess).then_some(state))));
+        self.sieves
+            .extend([false, true].map(|branch| Sieve::Leaf((branch == guess).then_some(state))));
         self.sifted.insert(self.access[state as usize], leaves + usize::from(guess));
         Ok(())
     }
@@ -174,7 +210,13 @@ impl Learner {
         parts
     }
 
-    fn reachable(&mut self, system: &System, term: TermId, context: &[Frame], budget: &Budget) -> Result<bool, Stop> {
+    fn reachable(
+        &mut self,
+        system: &System,
+        term: TermId,
+        context: &[Frame],
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
         let whole = context.iter().fold(term, |below, frame| {
             let mut node = [frame.letter, frame.sibling, frame.sibling];
             node[1 + frame.side] = below;

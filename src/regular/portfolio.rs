@@ -94,7 +94,13 @@ struct Property {
 }
 
 /// Decides, as far as the budget allows, whether the system reaches each set of bad configurations.
-pub(crate) fn verify(system: &System, bad: &[Nfa], method: Method, jobs: usize, budget: &Budget) -> Vec<Finding> {
+pub(crate) fn verify(
+    system: &System,
+    bad: &[Nfa],
+    method: Method,
+    jobs: usize,
+    budget: &Budget,
+) -> Vec<Finding> {
     let property = |bad: &Nfa| Property {
         question: Safety { system: system.clone(), bad: bad.clone() },
         budget: budget.child(),
@@ -102,7 +108,8 @@ pub(crate) fn verify(system: &System, bad: &[Nfa], method: Method, jobs: usize, 
         searched: Mutex::default(),
     };
     let properties: Vec<Property> = bad.iter().map(property).collect();
-    let each = |(method, view)| (0..bad.len()).map(move |property| Task::new(property, method, view));
+    let each =
+        |(method, view)| (0..bad.len()).map(move |property| Task::new(property, method, view));
     let queue: VecDeque<Task> = plan(method, system.shape()).into_iter().flat_map(each).collect();
     let (jobs, queue) = (jobs.min(queue.len()), Mutex::new(queue));
     let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
@@ -120,7 +127,8 @@ pub(crate) fn verify(system: &System, bad: &[Nfa], method: Method, jobs: usize, 
         others.into_iter().for_each(threads::join);
     });
     let conclude = |property: Property| {
-        let (cleared, stop) = property.searched.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let (cleared, stop) =
+            property.searched.into_inner().unwrap_or_else(PoisonError::into_inner);
         let stop = budget.poll().err().or(stop).unwrap_or(Stop::Cancelled);
         property.finding.into_inner().unwrap_or(Finding::Unknown { stop, cleared })
     };
@@ -161,7 +169,8 @@ fn plan(chosen: Method, shape: Shape) -> Vec<(Method, View)> {
         (Closure, view(false, true)),
     ];
     let wanted = |&(method, view): &(Method, View)| {
-        (chosen == Auto || method == chosen || method == Search) && (shape == Shape::Word || !view.mirrored)
+        (chosen == Auto || method == chosen || method == Search)
+            && (shape == Shape::Word || !view.mirrored)
     };
     all.into_iter().filter(wanted).collect()
 }
@@ -189,7 +198,8 @@ impl Task {
         property.budget.stats().add(&format!("turns of {}", self.method.name()), 1);
         let result = self.attempt(property, &property.budget.within(self.turn));
         self.turn = self.turn.saturating_mul(2);
-        let result = result.and_then(|found| found.map_or(Ok(()), |set| self.offer(&set, properties)));
+        let result =
+            result.and_then(|found| found.map_or(Ok(()), |set| self.offer(&set, properties)));
         match result {
             Err(Stop::Timeout) => return true,
             Err(stop @ Stop::Fault(_)) => property.settle(Finding::Unknown { stop, cleared: None }),
@@ -213,7 +223,9 @@ impl Task {
                 Ok(None)
             }
             Attempt::Learning(learner) => learner.invariant(question, budget),
-            Attempt::Abstraction(predicates) => abstraction::invariant(question, predicates, budget),
+            Attempt::Abstraction(predicates) => {
+                abstraction::invariant(question, predicates, budget)
+            }
             Attempt::Traps => traps::invariant(question, budget),
             Attempt::Widening => widening::invariant(question, budget),
             Attempt::Closure => closure::invariant(question, budget),
@@ -226,9 +238,13 @@ impl Task {
         let invariant = self.view.restore(set, own.question.system.letters, &own.budget)?;
         for property in properties.iter().filter(|property| property.finding.get().is_none()) {
             match certify::is_invariant(&property.question, &invariant, &property.budget) {
-                Ok(true) => property.settle(Finding::Holds { invariant: invariant.clone(), method: self.method }),
+                Ok(true) => property
+                    .settle(Finding::Holds { invariant: invariant.clone(), method: self.method }),
                 Ok(false) if std::ptr::eq(property, own) => {
-                    return Err(Stop::Fault(format!("the invariant found by {} is none", self.method.name())));
+                    return Err(Stop::Fault(format!(
+                        "the invariant found by {} is none",
+                        self.method.name()
+                    )));
                 }
                 Ok(false) | Err(_) => {}
             }

@@ -31,7 +31,12 @@ fn band_of(size: u32) -> RangeInclusive<u32> {
 
 impl Reach {
     /// Whether some run leads to the configuration.
-    pub fn contains(&mut self, system: &System, term: &Term, budget: &Budget) -> Result<bool, Stop> {
+    pub fn contains(
+        &mut self,
+        system: &System,
+        term: &Term,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
         Ok(self.band(system, term.size() as u32, budget)?.accepts(term))
     }
 
@@ -63,11 +68,18 @@ impl Reach {
         self.within(system, &band_of(size), budget)
     }
 
-    fn within(&mut self, system: &System, sizes: &RangeInclusive<u32>, budget: &Budget) -> Result<&Nfa, Stop> {
+    fn within(
+        &mut self,
+        system: &System,
+        sizes: &RangeInclusive<u32>,
+        budget: &Budget,
+    ) -> Result<&Nfa, Stop> {
         use std::collections::btree_map::Entry;
         let band = match self.bands.entry(*sizes.start()) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Band { found: system.initial_of(sizes, budget)?, complete: false }),
+            Entry::Vacant(new) => {
+                new.insert(Band { found: system.initial_of(sizes, budget)?, complete: false })
+            }
         };
         while !band.complete {
             let grown = system.grow(&band.found, budget)?;
@@ -91,7 +103,8 @@ fn shortest_run(question: &Safety, size: u32, budget: &Budget) -> Result<Vec<Ter
     let (mut run, mut wanted) = (Vec::new(), bad.clone());
     for layer in layers.iter().rev() {
         let found = layer.intersection(&wanted, budget)?.smallest()?;
-        let found = found.ok_or_else(|| Stop::Fault("a reached configuration has no predecessor".into()))?;
+        let found = found
+            .ok_or_else(|| Stop::Fault("a reached configuration has no predecessor".into()))?;
         wanted = system.before(&Nfa::singleton(system.shape(), &found), budget)?;
         run.push(found);
     }

@@ -70,7 +70,8 @@ impl System {
             }
             Ok(())
         };
-        let accepts = |state: &[u32]| self.initial.is_accepting(state[0]) && sizes.contains(&state[1]);
+        let accepts =
+            |state: &[u32]| self.initial.is_accepting(state[0]) && sizes.contains(&state[1]);
         Nfa::explore(self.shape(), initial, expand, accepts, budget)?.0.minimal(budget)
     }
 }
@@ -83,7 +84,10 @@ impl Safety {
             let (old, new) = self.system.split(pair);
             self.system.pair(new, old)
         });
-        Safety { system: System { letters: *letters, initial: self.bad.clone(), step }, bad: initial.clone() }
+        Safety {
+            system: System { letters: *letters, initial: self.bad.clone(), step },
+            bad: initial.clone(),
+        }
     }
 
     /// The same question on words that are read from the other end.

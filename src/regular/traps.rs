@@ -30,14 +30,17 @@ pub(super) fn invariant(question: &Safety, budget: &Budget) -> Result<Option<Nfa
         Dfa::tabulate(system.shape(), false, step, |&marked| marked, budget)
     };
     let and = |a: &Dfa, b: &Dfa| a.product(Connective::And, b, budget);
-    let for_no_configuration = |a: Dfa| a.project(|track| track < sets, budget).map(Dfa::complement);
+    let for_no_configuration =
+        |a: Dfa| a.project(|track| track < sets, budget).map(Dfa::complement);
 
-    let step = encode(&system.step, |cube| Ok(system.pair(read(old, cube)?, read(new, cube)?)), budget)?;
+    let step =
+        encode(&system.step, |cube| Ok(system.pair(read(old, cube)?, read(new, cube)?)), budget)?;
     let initial = encode(&system.initial, |cube| read(old, cube), budget)?;
     let misses = marks(old)?.complement();
     let traps = for_no_configuration(and(&and(&step, &marks(new)?.complement())?, &marks(old)?)?)?;
     let marked_at_first = for_no_configuration(and(&initial, &misses)?)?;
-    let ruled_out = and(&and(&traps, &marked_at_first)?, &misses)?.project(|track| track >= sets, budget)?;
+    let ruled_out =
+        and(&and(&traps, &marked_at_first)?, &misses)?.project(|track| track >= sets, budget)?;
     let spell = |letter, track| old.bit(letter, track) == Some(true);
     let invariant = decode(&ruled_out.complement(), system.letters, spell, budget)?;
     Ok((!invariant.meets(bad, budget)?).then_some(invariant))

@@ -52,14 +52,20 @@ fn widen(old: &Nfa, new: &Nfa, budget: &Budget) -> Result<Nfa, Stop> {
 }
 
 /// The pairs of states that accept the same from there on, beside the siblings of `meetings`.
-fn alike(old: &Nfa, new: &Nfa, meetings: &[(u32, u32)], budget: &Budget) -> Result<Vec<(u32, u32)>, Stop> {
+fn alike(
+    old: &Nfa,
+    new: &Nfa,
+    meetings: &[(u32, u32)],
+    budget: &Budget,
+) -> Result<Vec<(u32, u32)>, Stop> {
     let tree = old.shape() == Shape::Tree;
     let siblings = if tree { meetings } else { &[(0, 0)] };
     let mut pairs = Vec::new();
     for a in 0..old.states() as u32 {
         budget.poll()?;
         let same = |&b: &u32| {
-            old.is_accepting(a) == new.is_accepting(b) && (tree || old.moves(a, 0).len() == new.moves(b, 0).len())
+            old.is_accepting(a) == new.is_accepting(b)
+                && (tree || old.moves(a, 0).len() == new.moves(b, 0).len())
         };
         pairs.extend((0..new.states() as u32).filter(same).map(|b| (a, b)));
     }
@@ -67,12 +73,17 @@ fn alike(old: &Nfa, new: &Nfa, meetings: &[(u32, u32)], budget: &Budget) -> Resu
         let agree = |left: (u32, u32), right: (u32, u32)| {
             let (ours, theirs) = (old.moves(left.0, right.0), new.moves(left.1, right.1));
             ours.len() == theirs.len()
-                && ours.iter().zip(theirs).all(|(a, b)| a.letter == b.letter && pairs.binary_search(&(a.target, b.target)).is_ok())
+                && ours.iter().zip(theirs).all(|(a, b)| {
+                    a.letter == b.letter && pairs.binary_search(&(a.target, b.target)).is_ok()
+                })
         };
         let mut kept = Vec::new();
         for &pair in &pairs {
             budget.poll()?;
-            if siblings.iter().all(|&sibling| agree(pair, sibling) && (!tree || agree(sibling, pair))) {
+            if siblings
+                .iter()
+                .all(|&sibling| agree(pair, sibling) && (!tree || agree(sibling, pair)))
+            {
                 kept.push(pair);
             }
         }

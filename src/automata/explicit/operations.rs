@@ -10,9 +10,15 @@ impl Nfa {
     pub fn union(&self, other: &Nfa) -> Nfa {
         let shift = |state| state + self.states() as u32;
         let initial = self.initial.iter().copied().chain(other.initial.iter().copied().map(shift));
-        let shifted = other.rules.iter().filter_map(|rule| other.renamed(rule, |state| Some(shift(state))));
+        let shifted =
+            other.rules.iter().filter_map(|rule| other.renamed(rule, |state| Some(shift(state))));
         let rules = self.rules.iter().copied().chain(shifted).collect();
-        Nfa::new(self.shape, initial.collect(), [&self.accepting[..], &other.accepting].concat(), rules)
+        Nfa::new(
+            self.shape,
+            initial.collect(),
+            [&self.accepting[..], &other.accepting].concat(),
+            rules,
+        )
     }
 
     /// The reachable product, with the pair behind each state.
@@ -63,7 +69,10 @@ impl Nfa {
         let (mut moves, mut set) = (Vec::new(), Vec::new());
         let expand = |lefts: &[u32], rights: &[u32], frontier: &mut Frontier| {
             moves.clear();
-            moves.extend(self.moves_of(lefts, rights).map(|rule| u64::from(rule.letter) << 32 | u64::from(rule.target)));
+            moves.extend(
+                self.moves_of(lefts, rights)
+                    .map(|rule| u64::from(rule.letter) << 32 | u64::from(rule.target)),
+            );
             moves.sort_unstable();
             moves.dedup();
             for group in moves.chunk_by(|a, b| a >> 32 == b >> 32) {
@@ -100,23 +109,29 @@ impl Nfa {
             .map(|(index, rule)| std::mem::replace(&mut by_target[rule.target as usize], index))
             .collect();
         let mut useful = self.accepting.clone();
-        let mut open: Vec<u32> = (0..self.states() as u32).filter(|&state| self.is_accepting(state)).collect();
+        let mut open: Vec<u32> =
+            (0..self.states() as u32).filter(|&state| self.is_accepting(state)).collect();
         while let Some(state) = open.pop() {
             let mut index = by_target[state as usize] as usize;
             while let Some(rule) = self.rules.get(index) {
-                open.extend(self.children(rule).filter(|&child| !std::mem::replace(&mut useful[child as usize], true)));
+                open.extend(
+                    self.children(rule)
+                        .filter(|&child| !std::mem::replace(&mut useful[child as usize], true)),
+                );
                 index = earlier[index] as usize;
             }
         }
         let mut numbers = 0..;
-        let names: Vec<Option<u32>> = useful.iter().map(|&kept| if kept { numbers.next() } else { None }).collect();
+        let names: Vec<Option<u32>> =
+            useful.iter().map(|&kept| if kept { numbers.next() } else { None }).collect();
         self.quotient(|state| names[state as usize])
     }
 
     /// The automaton in which states of one class are merged, and those of none are dropped.
     pub fn quotient(&self, class: impl Fn(u32) -> Option<u32>) -> Nfa {
         let states = || 0..self.states() as u32;
-        let mut accepting = vec![false; states().filter_map(&class).max().map_or(0, |last| last as usize + 1)];
+        let mut accepting =
+            vec![false; states().filter_map(&class).max().map_or(0, |last| last as usize + 1)];
         for class in states().filter(|&state| self.is_accepting(state)).filter_map(&class) {
             accepting[class as usize] = true;
         }
@@ -135,13 +150,25 @@ impl Nfa {
     pub fn mirror(&self) -> Nfa {
         assert_eq!(self.shape, Shape::Word);
         let states = 0..self.states() as u32;
-        let accepting = states.clone().map(|state| self.initial.binary_search(&state).is_ok()).collect();
-        let rules = self.rules.iter().map(|&rule| Rule { left: rule.target, target: rule.left, ..rule });
-        Nfa::new(self.shape, states.filter(|&state| self.is_accepting(state)).collect(), accepting, rules.collect())
+        let accepting =
+            states.clone().map(|state| self.initial.binary_search(&state).is_ok()).collect();
+        let rules =
+            self.rules.iter().map(|&rule| Rule { left: rule.target, target: rule.left, ..rule });
+        Nfa::new(
+            self.shape,
+            states.filter(|&state| self.is_accepting(state)).collect(),
+            accepting,
+            rules.collect(),
+        )
     }
 
     fn renamed(&self, rule: &Rule, name: impl Fn(u32) -> Option<u32>) -> Option<Rule> {
         let right = if self.shape == Shape::Word { 0 } else { name(rule.right)? };
-        Some(Rule { left: name(rule.left)?, right, letter: rule.letter, target: name(rule.target)? })
+        Some(Rule {
+            left: name(rule.left)?,
+            right,
+            letter: rule.letter,
+            target: name(rule.target)?,
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! Small automata, from functions that say what they do.
+//! Automata from functions: one that reads the tracks, or one that watches another automaton.
 
 use std::hash::Hash;
 
@@ -18,7 +18,12 @@ struct Named<S, A> {
 
 impl<S: Clone + Eq + Hash, A: Fn(&S) -> bool> Named<S, A> {
     fn new(shape: Shape, start: S, accepts: A) -> Self {
-        let mut named = Named { states: Vec::new(), leaves: FxHashMap::default(), accepts, result: Dfa::unfinished(shape) };
+        let mut named = Named {
+            states: Vec::new(),
+            leaves: FxHashMap::default(),
+            accepts,
+            result: Dfa::unfinished(shape),
+        };
         named.leaf(start);
         named
     }
@@ -46,6 +51,31 @@ impl<S: Clone + Eq + Hash, A: Fn(&S) -> bool> Named<S, A> {
     }
 }
 
+impl<A: Fn(&(u32, u32)) -> bool> Named<(u32, u32), A> {
+    /// A diagram of `watched`, in which each state is paired with the outcome for its verdict.
+    fn pair(
+        &mut self,
+        watched: &Dfa,
+        at: Ref,
+        outcomes: [u32; 2],
+        known: &mut FxHashMap<(Ref, [u32; 2]), Ref>,
+    ) -> Ref {
+        if at.is_leaf() {
+            return self
+                .leaf((at.index() as u32, outcomes[usize::from(watched.accepting[at.index()])]));
+        }
+        if let Some(&paired) = known.get(&(at, outcomes)) {
+            return paired;
+        }
+        let node = watched.nodes[at.index()];
+        let [low, high] =
+            [node.low, node.high].map(|child| self.pair(watched, child, outcomes, known));
+        let paired = self.result.add_node(node.track, low, high);
+        known.insert((at, outcomes), paired);
+        paired
+    }
+}
+
 impl Dfa {
     /// The automaton whose `step` gives a node's state from those of its children.
     ///
@@ -63,6 +93,28 @@ impl Dfa {
             named.result.check(budget)?;
             let [left, right] = [left, right].map(|state| named.states[state as usize].clone());
             let root = named.decide(&mut Cube::new(), &|cube| step(&left, &right, cube));
+            named.result.roots.push(root);
+        }
+        named.result.minimise(budget)
+    }
+
+    /// The automaton of an observer that sees, at each node, whether this one accepts there.
+    ///
+    /// `step` gives the observer's state from those of the children and that verdict. It starts
+    /// in state 0.
+    pub fn observe(
+        &self,
+        step: impl Fn(u32, u32, bool) -> u32,
+        accepts: impl Fn(u32) -> bool,
+        budget: &Budget,
+    ) -> Result<Dfa, Stop> {
+        let mut named = Named::new(self.shape, (0, 0), |state: &(u32, u32)| accepts(state.1));
+        let mut known = FxHashMap::default();
+        while let Some((left, right)) = named.result.open_slot() {
+            named.result.check(budget)?;
+            let [left, right] = [left, right].map(|state| named.states[state as usize]);
+            let outcomes = [false, true].map(|verdict| step(left.1, right.1, verdict));
+            let root = named.pair(self, self.root(left.0, right.0), outcomes, &mut known);
             named.result.roots.push(root);
         }
         named.result.minimise(budget)

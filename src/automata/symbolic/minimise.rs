@@ -57,7 +57,7 @@ impl Dfa {
             groups: Vec::new(),
         };
         refiner.refine(budget)?;
-        let block_of: Vec<u32> = refiner.blocks.block_of().collect();
+        let block_of: Vec<u32> = refiner.blocks.numbers().collect();
         drop(refiner);
         self.quotient(&block_of, budget)
     }
@@ -70,7 +70,9 @@ impl Dfa {
     /// From each place, an edge labelled 0 to each node above it and one labelled 1 to each slot.
     fn users(&self) -> Lts {
         let edge = |at, label, state| (self.place(at) as u32, Edge { label, state });
-        let nodes = (0..).zip(&self.nodes).flat_map(|(user, node)| [edge(node.low, 0, user), edge(node.high, 0, user)]);
+        let nodes = (0..)
+            .zip(&self.nodes)
+            .flat_map(|(user, node)| [edge(node.low, 0, user), edge(node.high, 0, user)]);
         let slots = (0..).zip(&self.roots).map(|(slot, &root)| edge(root, 1, slot));
         Lts::new((self.states() + self.nodes.len()) as u32, nodes.chain(slots))
     }
@@ -139,7 +141,8 @@ impl Refiner<'_> {
             self.split(states.map(|state| (state, dfa.root(state, 0))));
             return Ok(());
         }
-        let crowded: Vec<u32> = states.clone().filter(|&state| !self.blocks.is_alone(state)).collect();
+        let crowded: Vec<u32> =
+            states.clone().filter(|&state| !self.blocks.is_alone(state)).collect();
         for sibling in states {
             budget.poll()?;
             self.split(crowded.iter().map(|&state| (state, dfa.root(state, sibling))));
@@ -164,7 +167,9 @@ impl Refiner<'_> {
                 }
                 let (left, right) = dfa.shape.children(user as usize);
                 let sides = [(2 * right, left), (2 * left + 1, right)];
-                for (beside, state) in sides.into_iter().take(if dfa.shape == Shape::Word { 1 } else { 2 }) {
+                for (beside, state) in
+                    sides.into_iter().take(if dfa.shape == Shape::Word { 1 } else { 2 })
+                {
                     if !self.blocks.is_alone(state) {
                         uses.push((beside, state, dfa.roots[user as usize]));
                     }
@@ -207,7 +212,8 @@ impl Refiner<'_> {
             let class = self.classes[self.dfa.place(root)];
             if class >= self.fresh && !self.blocks.is_alone(state) {
                 let group = class - self.fresh;
-                self.earlier[state as usize] = std::mem::replace(&mut self.last[group as usize], state);
+                self.earlier[state as usize] =
+                    std::mem::replace(&mut self.last[group as usize], state);
                 if self.earlier[state as usize] == NONE {
                     self.groups.push(group);
                 }
@@ -257,6 +263,9 @@ impl Copier<'_> {
         if low == high {
             return low;
         }
-        *self.unique.entry(Node { track, low, high }).or_insert_with(|| self.result.add_node(track, low, high))
+        *self
+            .unique
+            .entry(Node { track, low, high })
+            .or_insert_with(|| self.result.add_node(track, low, high))
     }
 }

@@ -51,7 +51,12 @@ struct Product<'a> {
 
 impl Dfa {
     /// The automaton that joins the verdicts of two, in time at most the product of their sizes.
-    pub fn product(&self, connective: Connective, other: &Dfa, budget: &Budget) -> Result<Dfa, Stop> {
+    pub fn product(
+        &self,
+        connective: Connective,
+        other: &Dfa,
+        budget: &Budget,
+    ) -> Result<Dfa, Stop> {
         let sink = |side: &Dfa| connective.decisive().and_then(|verdict| side.sink(verdict));
         let room = self.size() + other.size();
         let mut product = Product {
@@ -84,7 +89,8 @@ impl Product<'_> {
     fn apply(&mut self, a: Ref, b: Ref) -> Ref {
         if a == self.sinks[0] || b == self.sinks[1] {
             if self.settled == NOWHERE {
-                self.settled = self.add_state(self.sinks.map(|sink| if sink == NOWHERE { Ref(0) } else { sink }));
+                self.settled = self
+                    .add_state(self.sinks.map(|sink| if sink == NOWHERE { Ref(0) } else { sink }));
             }
             return self.settled;
         }

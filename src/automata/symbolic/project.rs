@@ -96,7 +96,8 @@ impl Gathering<'_> {
 
     /// The number of the set; the next one starts empty.
     fn finish(&mut self, sets: &mut Interner<Ref>) -> u32 {
-        if let Some(sink) = self.accepting.filter(|&sink| self.met[self.place(sink)] == self.round) {
+        if let Some(sink) = self.accepting.filter(|&sink| self.met[self.place(sink)] == self.round)
+        {
             self.members.clear();
             self.members.push(sink);
         }
@@ -153,7 +154,9 @@ impl Subsets<'_> {
                 self.states.push(set);
                 self.result.add_state(members.iter().any(|leaf| source.accepting[leaf.index()]))
             }
-            Some(_) if self.members > MAX_MEMBERS || self.result.must_stop(self.budget) => Ref::leaf(0),
+            Some(_) if self.members > MAX_MEMBERS || self.result.must_stop(self.budget) => {
+                Ref::leaf(0)
+            }
             Some(track) => {
                 let (low, high) = (self.branch(set, track, false), self.branch(set, track, true));
                 self.result.add_node(track, low, high)

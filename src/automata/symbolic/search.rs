@@ -49,13 +49,19 @@ impl Dfa {
             }
             budget.poll()?;
             let Some(Reverse((size, right, left))) = slots.pop() else { return Ok(None) };
-            self.visit(self.root(left, right), &mut visited, &mut Vec::new(), &mut |state, letter| {
-                if sizes[state].is_none() {
-                    sizes[state] = Some(size);
-                    origins[state] = Some(Origin { children: (left, right), letter: letter.to_vec() });
-                    fresh.push(state as u32);
-                }
-            });
+            self.visit(
+                self.root(left, right),
+                &mut visited,
+                &mut Vec::new(),
+                &mut |state, letter| {
+                    if sizes[state].is_none() {
+                        sizes[state] = Some(size);
+                        origins[state] =
+                            Some(Origin { children: (left, right), letter: letter.to_vec() });
+                        fresh.push(state as u32);
+                    }
+                },
+            );
         }
     }
 

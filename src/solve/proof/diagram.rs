@@ -23,7 +23,10 @@ impl Diagram {
         let mut moves: BTreeMap<Move, Vec<String>> = BTreeMap::new();
         for rule in automaton.rules() {
             let right = (automaton.shape() == Shape::Tree).then_some(rule.right);
-            moves.entry((rule.left, right, rule.target)).or_default().push(alphabet[rule.letter as usize].clone());
+            moves
+                .entry((rule.left, right, rule.target))
+                .or_default()
+                .push(alphabet[rule.letter as usize].clone());
         }
         let accepting = (0..automaton.states() as u32).map(|state| automaton.is_accepting(state));
         Diagram { title, accepting: accepting.collect(), moves }

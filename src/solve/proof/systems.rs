@@ -35,7 +35,8 @@ fn verify(
     let bad: Vec<_> = file.properties.iter().map(|(_, bad)| bad.clone()).collect();
     let findings = regular::verify(&file.system, &bad, options.method, options.jobs, budget);
     let conclude = |(property, finding)| {
-        let name: &String = &file.properties.get::<usize>(property).expect("one finding for each property").0;
+        let name: &String =
+            &file.properties.get::<usize>(property).expect("one finding for each property").0;
         match finding {
             Finding::Holds { invariant, method } => {
                 let summary = format!(
@@ -45,11 +46,21 @@ fn verify(
                 );
                 let mut outcome = Outcome::new(name, Verdict::Holds, summary);
                 outcome.details.insert("method".into(), method.name().into());
-                outcome.details.insert("invariant".into(), automaton_to_json(&invariant, &file.alphabet));
-                let draw = || Diagram::of_rules(format!("the invariant of {name}"), &invariant, &file.alphabet);
+                outcome
+                    .details
+                    .insert("invariant".into(), automaton_to_json(&invariant, &file.alphabet));
+                let draw = || {
+                    Diagram::of_rules(
+                        format!("the invariant of {name}"),
+                        &invariant,
+                        &file.alphabet,
+                    )
+                };
                 Proof { outcome, diagram: options.draw.then(draw) }
             }
-            Finding::Fails(run) => refuted(property, &run).unwrap_or_else(|stop| unknown(name, &stop, options)).into(),
+            Finding::Fails(run) => {
+                refuted(property, &run).unwrap_or_else(|stop| unknown(name, &stop, options)).into()
+            }
             Finding::Unknown { stop, cleared } => {
                 let mut outcome = unknown(name, &stop, options);
                 if let Some(size) = cleared.filter(|&size| size > 0) {
@@ -65,9 +76,14 @@ fn verify(
 
 fn unknown(name: &str, stop: &Stop, options: Options) -> Outcome {
     let summary = match (stop, options.timeout) {
-        (Stop::Timeout, Some(limit)) => format!("the time limit of {} s was reached", limit.as_secs_f64()),
+        (Stop::Timeout, Some(limit)) => {
+            format!("the time limit of {} s was reached", limit.as_secs_f64())
+        }
         (Stop::Timeout, None) => {
-            format!("the default time limit of {} s was reached; --timeout changes it", DEFAULT_LIMIT.as_secs())
+            format!(
+                "the default time limit of {} s was reached; --timeout changes it",
+                DEFAULT_LIMIT.as_secs()
+            )
         }
         _ => stop.to_string(),
     };
@@ -90,13 +106,16 @@ fn failure(name: &str, file: &SystemFile, run: &[Term], states: Vec<Instance>) -
 /// A word as its letters between spaces, or a tree as a term.
 fn spell(shape: Shape, term: &Term, alphabet: &[String]) -> String {
     if shape == Shape::Word {
-        let letters: Vec<&str> = term.0.iter().map(|position| &*alphabet[position.label as usize]).collect();
+        let letters: Vec<&str> =
+            term.0.iter().map(|position| &*alphabet[position.label as usize]).collect();
         return letters.join(" ");
     }
-    term.fold(String::new(), |&letter, left, right| match (&alphabet[letter as usize], &**left, &**right) {
-        (name, "", _) => name.clone(),
-        (name, left, "") => format!("{name}({left})"),
-        (name, left, right) => format!("{name}({left},{right})"),
+    term.fold(String::new(), |&letter, left, right| {
+        match (&alphabet[letter as usize], &**left, &**right) {
+            (name, "", _) => name.clone(),
+            (name, left, "") => format!("{name}({left})"),
+            (name, left, right) => format!("{name}({left},{right})"),
+        }
     })
 }
 
@@ -104,7 +123,11 @@ fn word_instance(word: &Term, alphabet: &[String]) -> Instance {
     let positions = 0..word.size() as u32;
     let table = |name: &str, arity, cells| Table { name: name.to_owned(), arity, cells };
     let holders = |(letter, name): (u32, &String)| {
-        table(name, 1, positions.clone().filter(|&at| word.0[at as usize].label == letter).collect())
+        table(
+            name,
+            1,
+            positions.clone().filter(|&at| word.0[at as usize].label == letter).collect(),
+        )
     };
     Instance {
         atoms: Arc::new(positions.clone().map(|at| format!("P{at}")).collect()),
