@@ -1,10 +1,12 @@
 //! `remo prove`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::{Context, Failure, Status, scheme, treewidth};
+use crate::budget::Stop;
 use crate::formats::{Diagnostic, Files, Source, system};
-use crate::logic::Structure;
+use crate::logic::{Spec, Structure};
 use crate::report::picture::{self, Arrow, Drawing, Node};
 use crate::solve::proof::{self, Diagram, Method, Options, Proof};
 
@@ -58,7 +60,40 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     choose(&mut spec.properties, |property| &property.name, &args.property)?;
     match spec.structure {
         Structure::Graph { .. } => treewidth::run(&source, &spec, &args.width, context),
-        _ => Err(Diagnostic::new("proofs on words and trees are not built yet").into()),
+        Structure::Types => {
+            let error = Diagnostic::new(format!(
+                "{} declares no word, tree or graph, so no automaton decides it",
+                source.name
+            ));
+            Err(error.help("`remo check` tries all models within the sizes of its types").into())
+        }
+        _ if args.method.is_some() && !proof::is_system(&spec) => {
+            Err(Diagnostic::new("--method is for systems, and the spec has no `init` or `step`")
+                .into())
+        }
+        _ => proof::prove_spec(&spec, options, &context.budget, |proofs| {
+            report(&source, proofs, args, context)
+        })
+        .map_err(|stop| refusal(&source, stop))?,
+    }
+}
+
+/// `check` on a spec with `init` and `step`: all runs at the given sizes.
+pub(super) fn check_system(
+    source: &Source,
+    spec: &Spec,
+    sizes: RangeInclusive<u32>,
+    context: &Context,
+) -> Result<Status, Failure> {
+    let outcomes = proof::check_system(spec, sizes, &context.budget);
+    context.report(source, outcomes.map_err(|stop| refusal(source, stop))?)
+}
+
+/// A formula that is not monadic is bad input.
+fn refusal(source: &Source, stop: Stop) -> Failure {
+    match stop {
+        Stop::Unsupported { span, reason } => source.error_at(span, reason).into(),
+        stop => stop.into(),
     }
 }
 

@@ -1,13 +1,19 @@
 //! Whether properties of words, trees and systems hold at every size.
 
 mod diagram;
+mod formulas;
+mod ground;
 mod systems;
 
 use std::time::Duration;
 
 use super::Outcome;
+use crate::automata::term::{Shape, Term};
+use crate::budget::{Budget, Stop};
+use crate::logic::Spec;
+use crate::regular::Monadic;
 pub(crate) use diagram::Diagram;
-pub(crate) use systems::prove_file;
+pub(crate) use systems::{check_system, prove_file};
 
 pub(crate) use crate::regular::Method;
 
@@ -37,6 +43,57 @@ impl From<Outcome> for Proof {
     fn from(outcome: Outcome) -> Proof {
         Proof { outcome, diagram: None }
     }
+}
+
+/// Proves or refutes each property of a word or tree spec, and hands the answers to `receive`,
+/// which sees each as soon as it is known.
+///
+/// It fails with [`Stop::Unsupported`], before any answer, if the spec is not monadic.
+pub(crate) fn prove_spec<T>(
+    spec: &Spec,
+    options: Options,
+    budget: &Budget,
+    receive: impl FnOnce(&mut dyn Iterator<Item = Proof>) -> T,
+) -> Result<T, Stop> {
+    let monadic = Monadic::new(spec)?;
+    Ok(if is_system(spec) {
+        receive(&mut systems::prove(spec, &monadic, options, budget).into_iter())
+    } else {
+        receive(&mut formulas::prove(spec, &monadic, options, budget))
+    })
+}
+
+/// Whether the spec's properties are about the configurations that a system reaches.
+pub(crate) fn is_system(spec: &Spec) -> bool {
+    !spec.inits.is_empty() || !spec.steps.is_empty()
+}
+
+/// A word as its letters between spaces, or a tree as a term.
+fn spell(shape: Shape, term: &Term<&str>) -> String {
+    if shape == Shape::Word {
+        return term.0.iter().map(|position| position.label).collect::<Vec<_>>().join(" ");
+    }
+    let (mut text, mut open) = (String::new(), vec![Ok(term.size() - 1)]);
+    while let Some(next) = open.pop() {
+        text += next.map_or_else(
+            |mark| mark,
+            |at| {
+                match term.0[at].children.map(|child| child.map(|child| Ok(child as usize))) {
+                    [Some(left), Some(right)] => {
+                        open.extend([Err(")"), right, Err(","), left, Err("(")])
+                    }
+                    [Some(only), None] => open.extend([Err(")"), only, Err("(")]),
+                    _ => {}
+                }
+                term.0[at].label
+            },
+        );
+    }
+    text
+}
+
+fn sized(shape: Shape, size: usize) -> String {
+    counted(size, if shape == Shape::Word { "position" } else { "node" })
 }
 
 /// A number with its noun.
