@@ -1,10 +1,32 @@
-//! The SAT engine.
+//! The SAT engine: a problem becomes a circuit, the circuit clauses, and a solver decides them.
 
-use std::io::Write;
+#[cfg(feature = "cadical")]
+mod cadical;
+mod circuit;
+mod clauses;
+mod elimination;
+mod matrix;
+mod number;
+mod paths;
+mod refine;
+mod session;
+mod solver;
+#[cfg(test)]
+mod tests;
+mod translate;
+
+use std::fmt::Write;
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
+
 use crate::budget::{Budget, Stop};
-use crate::logic::{Canonical, Model, Objective, Problem, Shard};
+use crate::logic::{Canonical, Evaluator, Model, Objective, Problem, Sense, Shard, canonical};
+use circuit::Lit;
+use clauses::Clauses;
+use number::Number;
+use session::Session;
+use translate::{Purpose, Translator};
 
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -26,20 +48,20 @@ pub(crate) struct Options {
     pub shard: Shard,
 }
 
-fn pending<T>() -> Result<T, Stop> {
-    Err(Stop::Limit("the SAT engine is not built yet".into()))
-}
-
 /// One model, with witnesses for its outermost existential variables.
 pub(crate) fn find(
     problem: &Problem,
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Model>, Stop> {
-    pending()
+    let mut session = Session::new(problem, None, options, budget)?;
+    session.load(&[], Purpose::OneModel)?;
+    Ok(session.solve(&[])?.then(|| session.model()))
 }
 
 /// A best model. `improved` sees each model that beats all before it, with its value.
+///
+/// Each success asks for twice the gain of the last; after a failure it starts again from a gain of 1.
 pub(crate) fn optimise(
     problem: &Problem,
     objective: Objective,
@@ -47,17 +69,62 @@ pub(crate) fn optimise(
     budget: &Budget,
     improved: &mut dyn FnMut(&Model, i128),
 ) -> Result<Option<(Model, i128)>, Stop> {
-    pending()
+    let mut session = Session::new(problem, Some(objective.value), options, budget)?;
+    session.load(&[], Purpose::OneModel)?;
+    let sign = if objective.sense == Sense::Minimize { 1 } else { -1 };
+    let cost = session.translator.integer(objective.value)?.scaled(sign)?;
+    let mut best: Option<(Model, i128)> = None;
+    // No model costs less than `floor`, and the next is to cost less than `target`.
+    let (mut floor, mut target, mut gain) = (cost.low, cost.high + 1, 1);
+    loop {
+        let cheaper = session.translator.circuit.less(&cost, &Number::constant(target))?;
+        if session.solve(&[cheaper])? {
+            let model = session.model();
+            let mut evaluator = Evaluator::new(&problem.logic, &problem.bounds, &model, budget);
+            let value = evaluator.integer(objective.value)?;
+            if sign * value >= target {
+                return Err(Stop::Fault("the solver's model misses its objective".into()));
+            }
+            improved(&model, value);
+            gain = if best.is_some() { 2 * gain } else { 1 };
+            best = Some((model, value));
+        } else {
+            (floor, gain) = (target, 1);
+        }
+        match best.as_ref().map(|(_, value)| sign * value) {
+            Some(reached) if reached > floor => target = (reached + 1 - gain).max(floor + 1),
+            _ => return Ok(best),
+        }
+    }
 }
 
 /// One model of each class, with its canonical form.
+///
+/// Symmetry breaking leaves some isomorphic models, so the form of each class is kept in memory.
 pub(crate) fn enumerate(
     problem: &Problem,
     options: &Options,
     budget: &Budget,
     sink: &mut dyn FnMut(Model, &Canonical) -> ControlFlow<()>,
 ) -> Result<(), Stop> {
-    pending()
+    let mut session = Session::new(problem, None, options, budget)?;
+    session.load(&[], Purpose::EveryClass)?;
+    session.restrict_to(options.shard)?;
+    let symmetric = problem.bounds.blocks.iter().any(|block| block.atoms.len() > 1);
+    let mut seen = FxHashSet::default();
+    while session.solve(&[])? {
+        let model = session.model();
+        let form = canonical(&problem.logic, &problem.bounds, &model, budget)?;
+        if symmetric && seen.contains(&form.key) {
+            session.isomorphs += 1;
+        } else if sink(model, &form).is_break() {
+            break;
+        } else if symmetric {
+            seen.insert(form.key);
+        }
+        session.exclude_model()?;
+    }
+    Ok(())
 }
 
 /// The positions of a minimal set of `optional` constraints that has no model together with those
@@ -68,10 +135,57 @@ pub(crate) fn core(
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Stop> {
-    pending()
+    let mut session = Session::new(problem, None, options, budget)?;
+    let switches = session.load(optional, Purpose::OneModel)?;
+    let mut doubtful: Vec<(usize, Lit)> = optional.iter().copied().zip(switches).collect();
+    let (mut needed, mut left_out) = (Vec::new(), None);
+    loop {
+        let assumed: Vec<Lit> = needed.iter().chain(&doubtful).map(|&(_, lit)| lit).collect();
+        if !session.solve(&assumed)? {
+            doubtful.retain(|&(_, switch)| session.failed(switch));
+        } else if left_out.is_none() {
+            return Ok(None);
+        } else {
+            needed.extend(left_out);
+        }
+        left_out = doubtful.pop();
+        if left_out.is_none() {
+            needed.sort_unstable();
+            return Ok(Some(needed.into_iter().map(|(position, _)| position).collect()));
+        }
+    }
 }
 
 /// The problem as DIMACS text, satisfiable exactly if it has a model.
+///
+/// Comments give the literal of each tuple that the clauses mention.
 pub(crate) fn dimacs(problem: &Problem, budget: &Budget) -> Result<String, Stop> {
-    pending()
+    let mut translator = Translator::new(problem, None, budget)?;
+    translator.expand_generously();
+    let roots = translator.constraints(&problem.constraints, &[], Purpose::OneModel)?;
+    let mut clauses = Clauses::default();
+    clauses.require(roots.required, &mut translator.circuit, budget)?;
+    if let Some(&gate) = clauses.unchecked.first() {
+        let reason = "this quantifier ranges over too many sets to write out, and is decided by \
+                      many calls of the solver; no single DIMACS file stands for the problem";
+        return Err(Stop::Unsupported { span: translator.origin(gate), reason: reason.into() });
+    }
+    let mut text = String::new();
+    for (relation, tuple, lit) in translator.tuples() {
+        let name = problem.logic.relations[relation.index()].name.escape_debug();
+        let _ = match clauses.known(lit) {
+            Some(literal) => writeln!(text, "c {literal} {name} {tuple:?}"),
+            None if lit == Lit::TRUE => writeln!(text, "c true {name} {tuple:?}"),
+            None => Ok(()),
+        };
+    }
+    let _ = writeln!(text, "p cnf {} {}", clauses.cnf.variables, clauses.cnf.clauses);
+    for clause in clauses.cnf.pending() {
+        budget.poll()?;
+        for literal in clause {
+            let _ = write!(text, "{literal} ");
+        }
+        text.push_str("0\n");
+    }
+    Ok(text)
 }

@@ -1,0 +1,175 @@
+//! Constraints that keep at least one model of each class.
+//!
+//! A relation that is known to be acyclic can be taken to lead from earlier atoms of a block to
+//! later ones. Of the models that obey such orders and have their witnesses in place, the one that
+//! is greatest as a string of cells is kept (Crawford, Ginsberg, Luks and Roy): swapping two atoms
+//! must not give a greater one, unless the swap moves a witness or turns an arc round.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::tighten::Fact;
+use super::{Purpose, Translator};
+use crate::budget::Stop;
+use crate::logic::{Atom, Expr, Node, SortId};
+use crate::sat::circuit::Lit;
+use crate::sat::matrix::Key;
+use crate::sat::number::Number;
+
+/// A block whose atoms are sorted along an acyclic relation.
+pub(super) struct Order {
+    pub block: usize,
+    relation: Expr,
+}
+
+/// Two atoms of a block, the earlier one first.
+type Swap = (SortId, Atom, Atom);
+
+impl Purpose {
+    /// How far apart swapped atoms may be, and how many cells are compared.
+    fn effort(self) -> (Atom, usize) {
+        match self {
+            Purpose::OneModel => (1, 30),
+            Purpose::EveryClass => (12, 400),
+        }
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn block_of(&self, sort: SortId, atom: Atom) -> Option<usize> {
+        self.bounds
+            .blocks
+            .iter()
+            .position(|block| block.sort == sort && block.atoms.contains(&atom))
+    }
+
+    /// An order for each block within which the facts make some relation acyclic.
+    pub(super) fn orders(&mut self, facts: &[Fact]) -> Result<Vec<Order>, Stop> {
+        let mut orders: Vec<Order> = Vec::new();
+        for &(formula, truth) in facts {
+            let (&Node::Some(term), false) = (self.logic.node(formula), truth) else { continue };
+            let Some((_, relation)) = self.cycles_of(term) else { continue };
+            let arcs = self.term(relation)?;
+            for (block, atoms) in self.bounds.blocks.iter().enumerate() {
+                let (sort, first) = (atoms.sort, atoms.atoms.start);
+                if sort == self.logic.columns(relation)[0]
+                    && atoms.atoms.len() > 1
+                    && arcs.get(self.packing.pack([first, first + 1])) != Lit::FALSE
+                    && orders.iter().all(|order| order.block != block)
+                {
+                    orders.push(Order { block, relation });
+                }
+            }
+        }
+        Ok(orders)
+    }
+
+    /// No arc of an order stays at an atom of its block, or leads back.
+    pub(super) fn ordered(&mut self, orders: &[Order]) -> Result<Lit, Stop> {
+        self.every(orders.iter(), |this, order| {
+            let (arcs, atoms) =
+                (this.term(order.relation)?, &this.bounds.blocks[order.block].atoms);
+            let packing = this.packing;
+            let leads_back = |&(key, _): &(Key, Lit)| {
+                let (from, to) = (packing.atom(key, 2, 0), packing.atom(key, 2, 1));
+                atoms.contains(&from) && atoms.contains(&to) && to <= from
+            };
+            Ok(!this.circuit.any(arcs.cells().filter(leads_back).map(|cell| cell.1)))
+        })
+    }
+
+    /// For each swap, the first cells that it moves, each with the cell that takes its place.
+    fn moved_cells(&self, purpose: Purpose) -> Result<Vec<(Swap, Vec<(Lit, Lit)>)>, Stop> {
+        let ((reach, length), packing) = (purpose.effort(), self.packing);
+        let mut unknowns: Vec<_> = self.unknowns().collect();
+        unknowns.sort_by_key(|(id, _)| self.logic.relations[id.index()].columns.len());
+        let mut swaps = Vec::new();
+        for block in &self.bounds.blocks {
+            for low in block.atoms.clone() {
+                let highs = low + 1..block.atoms.end.min(low + reach + 1);
+                swaps.extend(highs.map(|high| ((block.sort, low, high), Vec::new())));
+            }
+        }
+        for (id, matrix) in unknowns {
+            if swaps.iter().all(|(_, pairs)| pairs.len() >= length) {
+                break;
+            }
+            let columns = &self.logic.relations[id.index()].columns;
+            let atoms = |key| columns.iter().copied().zip(packing.unpack(key, columns.len()));
+            let mut cells_with: FxHashMap<(SortId, Atom), Vec<Key>> = FxHashMap::default();
+            for &key in matrix.keys() {
+                self.budget.poll()?;
+                atoms(key).for_each(|atom| cells_with.entry(atom).or_default().push(key));
+            }
+            for ((sort, low, high), pairs) in swaps.iter_mut().filter(|swap| swap.1.len() < length)
+            {
+                self.budget.poll()?;
+                let swap = |(of, atom): (SortId, Atom)| match of == *sort {
+                    true if atom == *low => *high,
+                    true if atom == *high => *low,
+                    _ => atom,
+                };
+                let touched = [*low, *high].map(|atom| cells_with.get(&(*sort, atom)));
+                let mut moved: Vec<(Key, Key)> = (touched.into_iter().flatten().flatten())
+                    .map(|&key| (key, packing.pack(atoms(key).map(swap))))
+                    .map(|(key, image)| (key.min(image), key.max(image)))
+                    .collect();
+                moved.sort_unstable();
+                moved.dedup();
+                let mut seen = FxHashSet::default();
+                let lits =
+                    moved.into_iter().map(|(key, image)| (matrix.get(key), matrix.get(image)));
+                let new = lits.filter(|&(a, b)| a != b && seen.insert((a.min(b), a.max(b))));
+                pairs.extend(new.take(length - pairs.len()));
+            }
+        }
+        Ok(swaps)
+    }
+
+    pub(super) fn lex_leaders(&mut self, orders: &[Order], purpose: Purpose) -> Result<Lit, Stop> {
+        let swaps = self.moved_cells(purpose)?;
+        self.every(swaps.into_iter(), |this, ((sort, low, high), pairs)| {
+            let taken = |atom| this.witnesses.taken.get(&(sort, atom)).copied();
+            let mut excuses: Vec<Lit> = [low, high].into_iter().filter_map(taken).collect();
+            let block = this.block_of(sort, low);
+            if let Some(order) = orders.iter().find(|order| Some(order.block) == block) {
+                debug_assert_eq!(high, low + 1);
+                excuses.push(this.term(order.relation)?.get(this.packing.pack([low, high])));
+            }
+            let circuit = &mut this.circuit;
+            excuses.push(
+                pairs
+                    .iter()
+                    .rev()
+                    .fold(Lit::TRUE, |rest, &(cell, image)| circuit.majority(cell, !image, rest)),
+            );
+            Ok(circuit.any(excuses))
+        })
+    }
+
+    /// A number that no renaming changes and that differs between classes as often as it cheaply
+    /// can: a weighted count of some cells, where those that a renaming can exchange weigh the same.
+    pub fn invariant(&self, cells_wanted: usize) -> Result<Number, Stop> {
+        let (mut weights, mut terms) = (FxHashMap::default(), Vec::new());
+        let mut random = fastrand::Rng::with_seed(0);
+        for (id, matrix) in self.unknowns() {
+            let columns = &self.logic.relations[id.index()].columns;
+            for (key, lit) in matrix.cells().filter(|cell| !cell.1.is_constant()) {
+                self.budget.poll()?;
+                let atoms = || columns.iter().copied().zip(self.packing.unpack(key, columns.len()));
+                let kind = |(sort, atom)| {
+                    let first_equal = atoms().position(|other| other == (sort, atom));
+                    (self.block_of(sort, atom).ok_or(atom), first_equal)
+                };
+                let orbit = (id, atoms().map(kind).collect::<Vec<_>>());
+                let weight = match weights.is_empty() {
+                    true => 1,
+                    false if terms.len() < cells_wanted => random.i128(1..=cells_wanted as i128),
+                    false => 0,
+                };
+                let weight = *weights.entry(orbit).or_insert(weight);
+                terms.extend((weight > 0).then_some((lit, weight)));
+            }
+        }
+        Number::weighted(terms)?.in_units()
+    }
+}
