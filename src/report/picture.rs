@@ -1,9 +1,25 @@
 //! Pictures as DOT, SVG and HTML.
 
+mod cut;
+mod document;
+mod dot;
+mod geometry;
+mod html;
+mod layered;
+mod layout;
+mod model;
+mod scene;
+mod stress;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod text;
+
 use std::path::Path;
 
-use crate::formats::{Diagnostic, Source};
+use crate::formats::{Diagnostic, Source, write_file};
 use crate::solve::{Instance, Outcome};
+use document::Document;
 
 /// Boxes and arrows, before any layout. All its strings are plain text.
 #[derive(Clone, Debug, Default)]
@@ -39,15 +55,30 @@ pub(crate) struct Arrow {
     pub emphasised: bool,
 }
 
+#[derive(Clone, Copy)]
+enum Form {
+    Dot,
+    Svg,
+    Html,
+}
+
+fn form(path: &Path) -> Option<Form> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "dot" | "gv" => Some(Form::Dot),
+        "svg" => Some(Form::Svg),
+        "html" | "htm" => Some(Form::Html),
+        _ => None,
+    }
+}
+
 /// Whether the extension of `path` names a kind of picture.
 pub(crate) fn is_picture(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    ["dot", "gv", "svg", "html", "htm"].iter().any(|known| extension == *known)
+    form(path).is_some()
 }
 
 /// Writes automata or decompositions, in the form that the extension names.
 pub(crate) fn write_drawings(path: &Path, drawings: &[Drawing]) -> Result<(), Diagnostic> {
-    Err(Diagnostic::new("pictures are not built yet"))
+    write(path, &Document::of_drawings(drawings))
 }
 
 /// Writes verdicts on `source` with their models and traces.
@@ -56,7 +87,7 @@ pub(crate) fn write_outcomes(
     source: &Source,
     outcomes: &[Outcome],
 ) -> Result<(), Diagnostic> {
-    Err(Diagnostic::new("pictures are not built yet"))
+    write(path, &Document::of_outcomes(source, outcomes))
 }
 
 /// Writes the models of an enumeration.
@@ -65,5 +96,17 @@ pub(crate) fn write_models(
     source: &Source,
     models: &[Instance],
 ) -> Result<(), Diagnostic> {
-    Err(Diagnostic::new("pictures are not built yet"))
+    write(path, &Document::of_models(source, models))
+}
+
+fn write(path: &Path, document: &Document<'_>) -> Result<(), Diagnostic> {
+    let form = form(path).ok_or_else(|| {
+        Diagnostic::new(format!("{} is not the name of a picture", path.display()))
+            .help("end the name in .dot, .svg or .html")
+    })?;
+    write_file(path, |out| match form {
+        Form::Dot => dot::write(out, document),
+        Form::Svg => svg::write(out, document),
+        Form::Html => html::write(out, document),
+    })
 }

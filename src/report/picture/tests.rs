@@ -1,0 +1,1 @@
+//! Layouts keep things apart, and names stay text.
