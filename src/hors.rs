@@ -13,6 +13,7 @@ mod environment;
 mod flow;
 pub(crate) mod grammar;
 mod labels;
+mod needed;
 mod saturate;
 mod scheme;
 mod sorts;

@@ -43,7 +43,8 @@ pub(crate) fn parse(source: &Source) -> Result<SchemeFile, Diagnostic> {
     rules::read(&mut reader)?;
     let automaton = transitions::read(&mut reader)?;
     reader.lexer.expect(Kind::End, "the end of the file")?;
-    let scheme = Scheme::new(&reader.grammar).map_err(|error| source.error_at(error.span, error.message))?;
+    let scheme =
+        Scheme::new(&reader.grammar).map_err(|error| source.error_at(error.span, error.message))?;
     Ok(SchemeFile { scheme, automaton, warnings: reader.warnings })
 }
 

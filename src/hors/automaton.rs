@@ -57,7 +57,12 @@ impl<'a> Reading<'a> {
     }
 
     /// Whether a node is accepted from `state`, given from which states its children are.
-    pub fn accepts(self, state: State, label: TerminalId, child: &impl Fn(usize, State) -> bool) -> bool {
+    pub fn accepts(
+        self,
+        state: State,
+        label: TerminalId,
+        child: &impl Fn(usize, State) -> bool,
+    ) -> bool {
         self.satisfied(self.formula(state, label), child)
     }
 
@@ -72,7 +77,12 @@ impl<'a> Reading<'a> {
     }
 
     /// Whether the child at `position` can still matter to any state, given those before it.
-    pub fn reads(self, label: TerminalId, position: usize, child: &impl Fn(usize, State) -> bool) -> bool {
+    pub fn reads(
+        self,
+        label: TerminalId,
+        position: usize,
+        child: &impl Fn(usize, State) -> bool,
+    ) -> bool {
         let residue = |state| self.residue(self.formula(state, label), position, child);
         self.states().any(|state| matches!(residue(state), Residue::Open(true)))
     }
@@ -91,14 +101,24 @@ impl<'a> Reading<'a> {
             &Formula::Child(position, state) => child(position, state),
             Formula::All(parts) | Formula::Any(parts) => {
                 let mut parts = parts.iter().map(|part| self.satisfied(part, child));
-                if self.needs_all(formula) { parts.all(|part| part) } else { parts.any(|part| part) }
+                if self.needs_all(formula) {
+                    parts.all(|part| part)
+                } else {
+                    parts.any(|part| part)
+                }
             }
         }
     }
 
-    fn fewest(self, formula: &Formula, child: &impl Fn(usize, State) -> bool) -> Option<Vec<(usize, State)>> {
+    fn fewest(
+        self,
+        formula: &Formula,
+        child: &impl Fn(usize, State) -> bool,
+    ) -> Option<Vec<(usize, State)>> {
         match formula {
-            &Formula::Child(position, state) => child(position, state).then(|| vec![(position, state)]),
+            &Formula::Child(position, state) => {
+                child(position, state).then(|| vec![(position, state)])
+            }
             Formula::All(parts) | Formula::Any(parts) => {
                 let parts = parts.iter().map(|part| self.fewest(part, child));
                 if self.needs_all(formula) {
@@ -110,16 +130,25 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn residue(self, formula: &Formula, known: usize, child: &impl Fn(usize, State) -> bool) -> Residue {
+    fn residue(
+        self,
+        formula: &Formula,
+        known: usize,
+        child: &impl Fn(usize, State) -> bool,
+    ) -> Residue {
         match formula {
-            &Formula::Child(position, state) if position < known => Residue::Decided(child(position, state)),
+            &Formula::Child(position, state) if position < known => {
+                Residue::Decided(child(position, state))
+            }
             &Formula::Child(position, _) => Residue::Open(position == known),
             Formula::All(parts) | Formula::Any(parts) => {
                 let neutral = self.needs_all(formula);
                 let mut open = None;
                 for part in parts {
                     match self.residue(part, known, child) {
-                        Residue::Decided(value) if value != neutral => return Residue::Decided(value),
+                        Residue::Decided(value) if value != neutral => {
+                            return Residue::Decided(value);
+                        }
                         Residue::Decided(_) => {}
                         Residue::Open(occurs) => open = Some(occurs || open == Some(true)),
                     }

@@ -70,7 +70,11 @@ enum Function {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(scheme: &'a Scheme, automaton: &'a Automaton, certificate: &'a mut Certificate) -> Self {
+    pub fn new(
+        scheme: &'a Scheme,
+        automaton: &'a Automaton,
+        certificate: &'a mut Certificate,
+    ) -> Self {
         let reading = Reading { automaton, dual: certificate.dual };
         Checker { scheme, reading, certificate, known: FxHashMap::default() }
     }
@@ -87,7 +91,8 @@ impl<'a> Checker<'a> {
         for id in (0..self.certificate.bindings().len() as u32).map(BindingId) {
             budget.poll()?;
             let Binding { rule, has } = self.certificate.environment.get(id);
-            let fits = self.certificate.types.sets(has.premises).len() == self.scheme.rule(rule).arity;
+            let fits =
+                self.certificate.types.sets(has.premises).len() == self.scheme.rule(rule).arity;
             let shared = last.replace((rule, has.premises)) == Some((rule, has.premises));
             if fits && !(shared && self.certificate.types.has(body, has.goal)) {
                 body = self.typing(id)[self.scheme.rule(rule).body.index()];
@@ -103,7 +108,11 @@ impl<'a> Checker<'a> {
     /// The binding that gives the start symbol the initial state.
     pub fn start(&self) -> Option<BindingId> {
         let wanted = Binding { rule: RuleId::START, has: State::INITIAL.into() };
-        self.certificate.bindings().iter().position(|&each| each == wanted).map(|at| BindingId(at as u32))
+        self.certificate
+            .bindings()
+            .iter()
+            .position(|&each| each == wanted)
+            .map(|at| BindingId(at as u32))
     }
 
     /// The first binding that the derivation of `id` may not use.
@@ -149,7 +158,8 @@ impl<'a> Checker<'a> {
             Function::Rule(rule, end) => environment.apply(types, rule, arguments, end),
             Function::Symbol(Head::Terminal(label)) => {
                 let accepted = |position, state| types.has(arguments[position], state);
-                let states = self.reading.states().filter(|&q| self.reading.accepts(q, label, &accepted));
+                let states =
+                    self.reading.states().filter(|&q| self.reading.accepts(q, label, &accepted));
                 let states: Vec<Type> = states.map(Type::from).collect();
                 types.set(states)
             }
@@ -164,7 +174,10 @@ impl<'a> Checker<'a> {
         if types.has(arguments[0], Goal::Never) {
             return types.set(all_goals(self.scheme, self.reading, term.sort));
         }
-        types.number(arguments[0]).and_then(|number| arguments.get(number + 1)).map_or(Set::EMPTY, |&set| set)
+        types
+            .number(arguments[0])
+            .and_then(|number| arguments.get(number + 1))
+            .map_or(Set::EMPTY, |&set| set)
     }
 }
 

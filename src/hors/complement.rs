@@ -16,15 +16,25 @@ use super::types::{Order, Row, Set, Sets, Type, Types};
 use crate::budget::{Budget, Stop};
 
 /// An environment in which the start symbol has the initial state of the opposite automaton.
-pub(super) fn complement(derived: Derived, fixpoint: Fixpoint, budget: &Budget) -> Result<Certificate, Stop> {
+pub(super) fn complement(
+    derived: Derived,
+    fixpoint: Fixpoint,
+    budget: &Budget,
+) -> Result<Certificate, Stop> {
     let (scheme, dual) = (derived.scheme, derived.reading.opposite().dual);
     let Fixpoint { calls, flow } = fixpoint;
-    let mut turning =
-        Turning { derived, flow, budget, types: Types::new(Order::Discrete), turned: FxHashMap::default() };
+    let mut turning = Turning {
+        derived,
+        flow,
+        budget,
+        types: Types::new(Order::Discrete),
+        turned: FxHashMap::default(),
+    };
     let mut bindings = Vec::new();
     for call in calls.iter().filter(|call| call.partial.is_none()) {
         let rule = scheme.rule(call.rule);
-        let sorts = rule.terms.iter().map(|parameter| parameter.sort);
+        let sorts =
+            rule.terms.iter().zip(&rule.needed).map(|(term, needed)| needed.then_some(term.sort));
         let types = turning.entry(sorts, call.arguments, rule.term(rule.body).sort, call.value)?;
         bindings.extend(types.into_iter().map(|has| Binding { rule: call.rule, has }));
     }
@@ -41,10 +51,11 @@ struct Turning<'a, 'b> {
 }
 
 impl Turning<'_, '_> {
-    /// The opposite types of a function that gives `result` on `arguments`.
+    /// The opposite types of a function that gives `result` on `arguments`. An argument that is
+    /// not needed comes without a sort, and nothing is asked of it.
     fn entry(
         &mut self,
-        sorts: impl Iterator<Item = SortId>,
+        sorts: impl Iterator<Item = Option<SortId>>,
         arguments: Row,
         ground: SortId,
         result: Set,
@@ -55,7 +66,10 @@ impl Turning<'_, '_> {
             return Ok(Vec::new());
         }
         let arguments = Sets::from_slice(self.derived.types.sets(arguments));
-        let premises = arguments.iter().zip(sorts).map(|(&set, sort)| self.turn(sort, set));
+        let premises = arguments
+            .iter()
+            .zip(sorts)
+            .map(|(&set, sort)| sort.map_or(Ok(Set::EMPTY), |sort| self.turn(sort, set)));
         let premises = premises.collect::<Result<Sets, Stop>>()?;
         let premises = self.types.row(&premises);
         Ok(self.types.members(goals).iter().map(|&goal| Type { premises, ..goal }).collect())
@@ -68,17 +82,21 @@ impl Turning<'_, '_> {
         let Derived { scheme, reading, ref types, .. } = self.derived;
         let members: Vec<Type> = match scheme.sorts.get(sort) {
             Sort::Number if value != Set::EMPTY => types.members(value).to_vec(),
-            Sort::Tree | Sort::Number => {
-                all_goals(scheme, reading, sort).into_iter().filter(|&goal| !types.has(value, goal)).collect()
-            }
+            Sort::Tree | Sort::Number => all_goals(scheme, reading, sort)
+                .into_iter()
+                .filter(|&goal| !types.has(value, goal))
+                .collect(),
             Sort::Arrow(..) => {
-                let place = self.flow.place(Functions::Typed(sort, if super::saturate::knob("WIDE", 0) == 1 { Set::EMPTY } else { value }));
+                let place = self.flow.place(Functions::Typed(
+                    sort,
+                    if super::saturate::knob("WIDE", 0) == 1 { Set::EMPTY } else { value },
+                ));
                 let ground = scheme.sorts.after(sort, usize::MAX);
                 let mut members = Vec::new();
                 for demand in self.flow.demands(place).to_vec() {
                     let types = &mut self.derived.types;
                     let result = types.apply(value, &Sets::from_slice(types.sets(demand)));
-                    let sorts = scheme.sorts.spine(sort).map(|(argument, _)| argument);
+                    let sorts = scheme.sorts.spine(sort).map(|(argument, _)| Some(argument));
                     members.extend(self.entry(sorts, demand, ground, result)?);
                 }
                 members

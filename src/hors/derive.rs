@@ -23,7 +23,8 @@ pub(super) struct Derived<'a> {
 
 impl<'a> Derived<'a> {
     pub fn new(scheme: &'a Scheme, reading: Reading<'a>) -> Derived<'a> {
-        let (types, environment) = (Types::new(Order::Subtyping), Environment::new(scheme.rules.len()));
+        let (types, environment) =
+            (Types::new(Order::Subtyping), Environment::new(scheme.rules.len()));
         Derived { scheme, reading, types, environment, uses: Vec::new() }
     }
 
@@ -50,7 +51,8 @@ impl<'a> Derived<'a> {
             let arguments: Sets = term.arguments.iter().map(|&argument| of(argument)).collect();
             let function = match (term.head, wanted.goal) {
                 (Head::Rule(callee), _) => {
-                    let used = self.environment.justify(types, callee, &arguments, wanted, BindingId::END);
+                    let used =
+                        self.environment.justify(types, callee, &arguments, wanted, BindingId::END);
                     let used = used.expect("a binding gave the term its type");
                     uses.push(used);
                     self.environment.get(used).has
@@ -66,7 +68,9 @@ impl<'a> Derived<'a> {
                 (Head::Terminal(label), Goal::State(state)) => {
                     let accepted = |position, state| types.has(arguments[position], state);
                     let reasons = self.reading.reasons(state, label, &accepted).into_iter();
-                    open.extend(reasons.map(|(child, state)| (term.arguments[child], state.into())));
+                    open.extend(
+                        reasons.map(|(child, state)| (term.arguments[child], state.into())),
+                    );
                     continue;
                 }
                 (Head::Case(_), _) => {

@@ -87,7 +87,13 @@ impl Environment {
             .min_by_key(|&id| (types.weight(self.get(id).has, arguments.len()), id))
     }
 
-    fn fitting(&self, types: &Types, rule: RuleId, arguments: &[Set], end: BindingId) -> SmallVec<[BindingId; 16]> {
+    fn fitting(
+        &self,
+        types: &Types,
+        rule: RuleId,
+        arguments: &[Set],
+        end: BindingId,
+    ) -> SmallVec<[BindingId; 16]> {
         let mut found = SmallVec::new();
         let mut open = SmallVec::<[(u32, u32); 16]>::from_slice(&[(rule.0, 0)]);
         while let Some((at, depth)) = open.pop() {

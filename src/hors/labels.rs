@@ -33,7 +33,12 @@ pub(super) struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     pub fn new(scheme: &'a Scheme, reading: Reading<'a>) -> Labels<'a> {
-        Labels { scheme, reading, steps: vec![None; scheme.terminals.len()], longer: FxHashMap::default() }
+        Labels {
+            scheme,
+            reading,
+            steps: vec![None; scheme.terminals.len()],
+            longer: FxHashMap::default(),
+        }
     }
 
     /// The step after `known` children. `prefix` holds all but the last of them, and is extended.
@@ -56,7 +61,11 @@ impl<'a> Labels<'a> {
         *self.steps[prefix.0 as usize].get_or_insert_with(|| {
             let accepted = |position, state| types.has(child(position), state);
             if known < arity {
-                return if reading.reads(label, known, &accepted) { Step::Read } else { Step::Skip };
+                return if reading.reads(label, known, &accepted) {
+                    Step::Read
+                } else {
+                    Step::Skip
+                };
             }
             let states = reading.states().filter(|&state| reading.accepts(state, label, &accepted));
             let states: Vec<Type> = states.map(Type::from).collect();

@@ -84,7 +84,7 @@ pub(super) struct Fixpoint {
 /// Learns types until the start symbol has the initial state (`None`), or nothing is left to learn.
 pub(super) fn saturate(derived: &mut Derived, budget: &Budget) -> Result<Option<Fixpoint>, Stop> {
     let mut labels = Labels::new(derived.scheme, derived.reading);
-    let mut patience = knob("PAT", 200) + derived.scheme.rules.len() as u64;
+    let mut patience = knob("PAT", 500) + knob("PR", 4) * derived.scheme.rules.len() as u64;
     budget.stats().begin("saturating");
     loop {
         let mut round = Round::new(derived, &mut labels, budget);
@@ -94,6 +94,23 @@ pub(super) fn saturate(derived: &mut Derived, budget: &Budget) -> Result<Option<
         budget.stats().add("calls", calls.len() as u64);
         budget.stats().add("runs of calls", runs);
         budget.stats().max("types learnt", derived.environment.bindings().len() as u64);
+        if knob("TRACE", 0) == 1 {
+            eprintln!(
+                "round calls {} runs {runs} types {} partials {}",
+                calls.len(),
+                derived.environment.bindings().len(),
+                calls.iter().filter(|c| c.partial.is_some()).count()
+            );
+            let mut c = vec![0; derived.scheme.rules.len()];
+            for call in &calls {
+                c[call.rule.index()] += 1;
+            }
+            let mut o: Vec<_> =
+                c.iter().zip(&derived.scheme.rules).map(|(c, r)| (*c, &r.name, r.arity)).collect();
+            o.sort();
+            o.reverse();
+            eprintln!("   {:?}", &o[..o.len().min(5)]);
+        }
         let ended = ended?;
         if derived.types.has(calls[0].value, State::INITIAL) {
             return Ok(None);
@@ -156,14 +173,19 @@ impl<'a, 'b> Round<'a, 'b> {
         self.enter(start);
         while let Some(&Frame { call, finished, .. }) = self.frames.last() {
             self.budget.poll()?;
-            if self.revisions > patience {
+            if self.revisions > 0 && self.runs > patience {
                 return Ok(false);
             }
             if !finished {
                 let partial = self.get(call).partial.is_some();
                 match if partial { self.try_demands(call) } else { self.type_body(call) } {
                     Err(Wait(callee)) => self.enter(callee),
-                    Ok(()) if call == start && self.derived.types.has(self.calls[0].value, State::INITIAL) => break,
+                    Ok(())
+                        if call == start
+                            && self.derived.types.has(self.calls[0].value, State::INITIAL) =>
+                    {
+                        break;
+                    }
                     Ok(()) => self.frames.last_mut().expect("it is running").finished = true,
                 }
             } else if let Some(&younger) = self.due.peek().filter(|&&next| next > call) {
@@ -203,7 +225,15 @@ impl<'a, 'b> Round<'a, 'b> {
                 Partial { sort, place, tried: 0, behind: false }
             });
             let readers = SmallVec::new();
-            self.calls.push(Call { rule, arguments, value, partial, readers, due: true, running: false });
+            self.calls.push(Call {
+                rule,
+                arguments,
+                value,
+                partial,
+                readers,
+                due: true,
+                running: false,
+            });
             id
         })
     }
@@ -317,10 +347,13 @@ impl<'a, 'b> Round<'a, 'b> {
             let (at, position) = (cursor.term, cursor.next);
             let (term, types) = (rule.term(at), &mut self.derived.types);
             let values = &self.values[base..];
-            let child = |position: usize| values[term.arguments[position].index()].unwrap_or(Set::EMPTY);
+            let child =
+                |position: usize| values[term.arguments[position].index()].unwrap_or(Set::EMPTY);
             let complete = position == term.arguments.len();
             let step = match term.head {
-                Head::Terminal(label) => self.labels.step(types, label, &mut cursor.prefix, position, child),
+                Head::Terminal(label) => {
+                    self.labels.step(types, label, &mut cursor.prefix, position, child)
+                }
                 Head::Number(number) => Step::Done(types.set([Goal::Number(number).into()])),
                 Head::Case(_) if position > 0 => match types.number(child(0)) {
                     None => Step::Done(Set::EMPTY),
@@ -329,8 +362,19 @@ impl<'a, 'b> Round<'a, 'b> {
                     Some(_) => Step::Skip,
                 },
                 _ if complete => {
-                    let arguments: Sets = (0..position).map(child).collect();
+                    let mut arguments: Sets = (0..position).map(child).collect();
+                    if let Head::Rule(callee) = term.head {
+                        let needed = &self.derived.scheme.rule(callee).needed;
+                        arguments
+                            .iter_mut()
+                            .zip(needed)
+                            .filter(|(_, needed)| !**needed)
+                            .for_each(|(set, _)| *set = Set::EMPTY);
+                    }
                     Step::Done(self.type_application(id, rule, term, base, &arguments)?)
+                }
+                Head::Rule(callee) if !self.derived.scheme.rule(callee).needed[position] => {
+                    Step::Skip
                 }
                 _ => Step::Read,
             };

@@ -39,6 +39,8 @@ pub(super) struct Rule {
     /// The parameters, then every other distinct subterm after its arguments.
     pub terms: Vec<Term>,
     pub body: TermId,
+    /// For each parameter, false if it is known not to matter to the tree.
+    pub needed: Vec<bool>,
 }
 
 impl Rule {
@@ -77,9 +79,14 @@ impl Scheme {
             added: Vec::new(),
             wrappers: FxHashMap::default(),
         };
-        let mut rules: Vec<Rule> =
-            grammar.rules.iter().enumerate().map(|(index, rule)| lowering.rule(index, rule)).collect();
+        let mut rules: Vec<Rule> = grammar
+            .rules
+            .iter()
+            .enumerate()
+            .map(|(index, rule)| lowering.rule(index, rule))
+            .collect();
         rules.append(&mut lowering.added);
+        super::needed::mark(&mut rules);
         let terminals = (grammar.terminals.iter().zip(&sorting.terminals))
             .map(|(symbol, &sort)| Terminal {
                 name: symbol.name.clone(),
@@ -139,7 +146,7 @@ impl<'a> Body<'a> {
     }
 
     fn finish(self, name: String, body: TermId) -> Rule {
-        Rule { name, arity: self.arity, terms: self.terms, body }
+        Rule { name, arity: self.arity, terms: self.terms, body, needed: Vec::new() }
     }
 }
 
@@ -190,7 +197,8 @@ impl Lowering<'_> {
         }
         let mut body = Body::new(&self.sorting.sorts, sort);
         let root = body.apply(Head::Terminal(terminal), sort, body.parameters_from(0));
-        let rule = self.add(body.finish(self.grammar.terminals[terminal.index()].name.clone(), root));
+        let rule =
+            self.add(body.finish(self.grammar.terminals[terminal.index()].name.clone(), root));
         self.wrappers.insert(terminal, rule);
         rule
     }
@@ -200,7 +208,8 @@ impl Lowering<'_> {
         let mut body = Body::new(&self.sorting.sorts, sort);
         let rest = body.parameters_from(width as usize + 1);
         let branch_sort = body.terms[1].sort;
-        let branches = (1..=width).map(|f| body.apply(Head::Variable(f), branch_sort, rest.clone()));
+        let branches =
+            (1..=width).map(|f| body.apply(Head::Variable(f), branch_sort, rest.clone()));
         let arguments: Arguments = std::iter::once(TermId(0)).chain(branches).collect();
         let ground = body.terms[arguments[1].index()].sort;
         let root = body.apply(Head::Case(width), ground, arguments);

@@ -201,7 +201,8 @@ pub(super) fn infer(grammar: &Grammar) -> Result<Sorting, SortError> {
     for (index, rule) in grammar.rules.iter().enumerate() {
         let size = |sort| sizes[sorting.sorts.class(sort).0 as usize];
         let own = (sorting.rules[index], rule.span);
-        let used = sorting.heads[index].iter().zip(&rule.terms).map(|(&sort, term)| (sort, term.span));
+        let used =
+            sorting.heads[index].iter().zip(&rule.terms).map(|(&sort, term)| (sort, term.span));
         for (sort, span) in used.chain([own]) {
             let (order, arity) = size(sort);
             if order > MAX_ORDER || arity as usize > MAX_ARITY + 1 {
@@ -246,7 +247,8 @@ fn pose(grammar: &Grammar) -> (Sorting, Vec<Equation<'_>>) {
                 Head::Variable(variable) => variables[variable as usize],
                 Head::Number(_) => sorts.add(Cell::Known(Sort::Number)),
                 Head::Case(width) => {
-                    let (number, any) = (sorts.add(Cell::Known(Sort::Number)), sorts.add(Cell::Open));
+                    let (number, any) =
+                        (sorts.add(Cell::Known(Sort::Number)), sorts.add(Cell::Open));
                     let branches = std::iter::repeat_n(any, width as usize);
                     sorts.function(std::iter::once(number).chain(branches), any)
                 }
@@ -255,7 +257,12 @@ fn pose(grammar: &Grammar) -> (Sorting, Vec<Equation<'_>>) {
             for (position, &argument) in term.arguments.iter().enumerate() {
                 let rest = sorts.add(Cell::Open);
                 let found = sorts.add(Cell::Known(Sort::Arrow(results[argument as usize], rest)));
-                equations.push(Equation { expected, found, rule, argument: Some((term, position)) });
+                equations.push(Equation {
+                    expected,
+                    found,
+                    rule,
+                    argument: Some((term, position)),
+                });
                 expected = rest;
             }
             results.push(expected);
@@ -290,8 +297,9 @@ fn blame(grammar: &Grammar, equation: &Equation, sorts: Sorts) -> SortError {
     };
     if !circular && !matches!(sorts.get(expected), Sort::Arrow(..)) {
         let (plural, given) = (if position == 1 { "" } else { "s" }, term.arguments.len());
-        let message =
-            format!("wrong arity: `{head}` takes {position} argument{plural}, but is given {given}");
+        let message = format!(
+            "wrong arity: `{head}` takes {position} argument{plural}, but is given {given}"
+        );
         return SortError { span: term.span, message };
     }
     let first = |sort| sorts.spine(sort).next().map_or(sort, |(from, _)| from);
@@ -301,9 +309,13 @@ fn blame(grammar: &Grammar, equation: &Equation, sorts: Sorts) -> SortError {
 }
 
 /// A terminal without a declared arity must still build a tree from trees.
-fn check_terminals(grammar: &Grammar, Sorting { sorts, terminals, .. }: &Sorting) -> Result<(), SortError> {
+fn check_terminals(
+    grammar: &Grammar,
+    Sorting { sorts, terminals, .. }: &Sorting,
+) -> Result<(), SortError> {
     for (symbol, &sort) in grammar.terminals.iter().zip(terminals) {
-        let mut parts = sorts.spine(sort).map(|(from, _)| from).chain([sorts.after(sort, usize::MAX)]);
+        let mut parts =
+            sorts.spine(sort).map(|(from, _)| from).chain([sorts.after(sort, usize::MAX)]);
         if parts.any(|part| sorts.get(part) != Sort::Tree) {
             let message = format!(
                 "ill-sorted: `{}` is not bound, so it is a terminal and builds a tree from trees, \
@@ -318,8 +330,12 @@ fn check_terminals(grammar: &Grammar, Sorting { sorts, terminals, .. }: &Sorting
 }
 
 /// Every `_case` that a number may reach must have a branch for it.
-fn check_numbers(grammar: &Grammar, Sorting { sorts, heads, .. }: &Sorting) -> Result<(), SortError> {
-    let terms = || grammar.rules.iter().zip(heads).flat_map(|(rule, heads)| rule.terms.iter().zip(heads));
+fn check_numbers(
+    grammar: &Grammar,
+    Sorting { sorts, heads, .. }: &Sorting,
+) -> Result<(), SortError> {
+    let terms =
+        || grammar.rules.iter().zip(heads).flat_map(|(rule, heads)| rule.terms.iter().zip(heads));
     let mut narrowest = FxHashMap::default();
     for (term, &sort) in terms() {
         if let (Head::Case(width), Sort::Arrow(number, _)) = (term.head, sorts.get(sort)) {

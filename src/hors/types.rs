@@ -174,7 +174,9 @@ impl Types {
     /// Whether whatever has all the types of `given` has those of `wanted`.
     #[inline]
     pub(super) fn entails(&self, given: Set, wanted: Set) -> bool {
-        wanted == Set::EMPTY || given == wanted || given != Set::EMPTY && self.compare(given, wanted)
+        wanted == Set::EMPTY
+            || given == wanted
+            || given != Set::EMPTY && self.compare(given, wanted)
     }
 
     /// The number that a term with these types evaluates to.

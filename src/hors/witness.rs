@@ -47,7 +47,12 @@ impl Witness {
     }
 
     /// Fails unless these nodes are in the scheme's tree and, if none is cut, have a run.
-    pub(super) fn replay(&self, scheme: &Scheme, reading: Reading, mut fuel: u64) -> Result<(), Stop> {
+    pub(super) fn replay(
+        &self,
+        scheme: &Scheme,
+        reading: Reading,
+        mut fuel: u64,
+    ) -> Result<(), Stop> {
         let fault = |what: &str| Err(Stop::Fault(format!("the counterexample {what}")));
         let (mut unfolding, root) = Unfolding::new(scheme);
         let mut open = vec![(&self.nodes[0], root)];
@@ -56,7 +61,9 @@ impl Witness {
             match unfolding.node(thunk, &mut fuel) {
                 Some((found, children)) if found == label => {
                     let pairs = node.children.iter().zip(children);
-                    open.extend(pairs.filter_map(|(&child, thunk)| Some((&self.nodes[child?], thunk))));
+                    open.extend(
+                        pairs.filter_map(|(&child, thunk)| Some((&self.nodes[child?], thunk))),
+                    );
                 }
                 _ => return fault("is not in the scheme's tree"),
             }
@@ -72,7 +79,11 @@ impl Witness {
                 }
             }
         }
-        if accepted.contains(&(0, State::INITIAL)) { Ok(()) } else { fault("does not decide the property") }
+        if accepted.contains(&(0, State::INITIAL)) {
+            Ok(())
+        } else {
+            fault("does not decide the property")
+        }
     }
 }
 
@@ -84,7 +95,8 @@ const STEPS_PER_TERM: u64 = 20;
 pub(super) fn witness(checker: Checker, limit: usize, budget: &Budget) -> Result<Witness, Stop> {
     let (scheme, reading) = (checker.scheme, checker.reading);
     let terms: usize = scheme.rules.iter().map(|rule| rule.terms.len()).sum();
-    let fuel = STEPS_PER_NODE.saturating_mul(limit as u64).saturating_add(STEPS_PER_TERM * terms as u64);
+    let fuel =
+        STEPS_PER_NODE.saturating_mul(limit as u64).saturating_add(STEPS_PER_TERM * terms as u64);
     let start = checker.start().expect("the certificate has been checked");
     let mut frames = Frames::new(scheme);
     let root = frames.call(RuleId::START, start, &mut Vec::new());
@@ -95,7 +107,8 @@ pub(super) fn witness(checker: Checker, limit: usize, budget: &Budget) -> Result
     let mut open = VecDeque::from([vec![root]]);
     for at in 0..limit {
         let Some(thunks) = open.pop_front() else { break };
-        let found = thunks.into_iter().zip(&nodes[at].states).map(|(thunk, &q)| guide.node(thunk, q));
+        let found =
+            thunks.into_iter().zip(&nodes[at].states).map(|(thunk, &q)| guide.node(thunk, q));
         let Some(found) = found.collect::<Result<Option<Vec<_>>, Stop>>()? else { continue };
         let label = found[0].0;
         nodes[at].label = Some(label);
@@ -145,7 +158,11 @@ enum Move {
 
 impl Guide<'_> {
     /// The label of a node and the children that the run enters, unless the fuel ends first.
-    fn node(&mut self, mut thunk: Thunk, state: State) -> Result<Option<(TerminalId, Vec<Entered>)>, Stop> {
+    fn node(
+        &mut self,
+        mut thunk: Thunk,
+        state: State,
+    ) -> Result<Option<(TerminalId, Vec<Entered>)>, Stop> {
         let (mut stack, mut waiting) = (Vec::new(), Vec::new());
         let mut wanted = Type::from(state);
         while self.fuel > 0 {
@@ -154,7 +171,9 @@ impl Guide<'_> {
             let below = stack.len();
             self.frames.open(thunk, &mut stack);
             (thunk, wanted) = match self.justify(self.frames.tag(thunk), thunk.term, wanted) {
-                Move::Call(rule, binding) => (self.frames.call(rule, binding, &mut stack), wanted.goal.into()),
+                Move::Call(rule, binding) => {
+                    (self.frames.call(rule, binding, &mut stack), wanted.goal.into())
+                }
                 Move::Jump(position, function) => (self.frames.argument(thunk, position), function),
                 Move::Emit(label, reasons) => {
                     let entered = |(child, state)| (child, state, stack[stack.len() - 1 - child]);
@@ -195,7 +214,9 @@ impl Guide<'_> {
                     Some(Move::Emit(label, checker.reading.reasons(state, label, &accepted)))
                 }
                 (Head::Terminal(_), _) => None,
-                (Head::Case(_), _) => types.members(arguments[0]).last().map(|last| Move::Choose(last.goal)),
+                (Head::Case(_), _) => {
+                    types.members(arguments[0]).last().map(|last| Move::Choose(last.goal))
+                }
                 (Head::Number(number), _) => Some(Move::Return(number as usize)),
             };
             found.expect("the check has derived this type")

@@ -61,7 +61,9 @@ fn decide(file: &SchemeFile, options: Options, budget: &Budget) -> Result<Outcom
     if options.types || verdict == Verdict::Holds && count <= SHORT_ENVIRONMENT {
         let listing = Listing::of(file, &certificate, budget)?;
         if certificate.dual {
-            outcome.notes.push("in these types, a state stands for the trees rejected from it".to_owned());
+            outcome
+                .notes
+                .push("in these types, a state stands for the trees rejected from it".to_owned());
         }
         outcome.notes.extend(listing.abbreviations.iter().chain(&listing.bindings).cloned());
         environment["abbreviations"] = json!(listing.abbreviations);
@@ -86,7 +88,10 @@ fn counterexample(
         if !other.dual {
             return Ok((witness, Derivations::Infinite));
         }
-        return Ok((hors::witness(scheme, automaton, &mut other, limit, budget)?, Derivations::Finite));
+        return Ok((
+            hors::witness(scheme, automaton, &mut other, limit, budget)?,
+            Derivations::Finite,
+        ));
     }
     Ok((witness, Derivations::Finite))
 }

@@ -61,7 +61,8 @@ impl<'a> Lexer<'a> {
     pub fn number(&mut self, what: &str) -> Result<(usize, Span), Diagnostic> {
         let Token { text, span, .. } = self.expect(Kind::Number, what)?;
         let number = text.parse().ok().filter(|&number| number <= MAX_ARITY);
-        let too_large = || self.source.error_at(span, format!("numbers may not exceed {MAX_ARITY}"));
+        let too_large =
+            || self.source.error_at(span, format!("numbers may not exceed {MAX_ARITY}"));
         Ok((number.ok_or_else(too_large)?, span))
     }
 
@@ -101,7 +102,9 @@ fn scan(source: &Source, from: usize) -> Result<Token<'_>, Diagnostic> {
         [b'_', ..] => match &rest[..word()] {
             "_fun" => (Kind::Fun, 4),
             "_case" => (Kind::Case, 5),
-            "_dcons" => return Err(source.error_in(&rest[..6], "pairs and `_dcons` are not supported")),
+            "_dcons" => {
+                return Err(source.error_in(&rest[..6], "pairs and `_dcons` are not supported"));
+            }
             name => return Err(source.error_in(name, "a name must start with a letter")),
         },
         [b'-', b'>', ..] => (Kind::Arrow, 2),
@@ -115,7 +118,11 @@ fn scan(source: &Source, from: usize) -> Result<Token<'_>, Diagnostic> {
         _ => return Err(stray(source, rest)),
     };
     let start = (source.text.len() - rest.len()) as u32;
-    Ok(Token { kind, text: &rest[..length], span: Span { source: 0, start, end: start + length as u32 } })
+    Ok(Token {
+        kind,
+        text: &rest[..length],
+        span: Span { source: 0, start, end: start + length as u32 },
+    })
 }
 
 /// The text after the comment that it starts with. Comments nest.
@@ -133,10 +140,13 @@ fn after_comment(text: &str) -> Option<&str> {
 
 fn stray(source: &Source, rest: &str) -> Diagnostic {
     let found = rest.chars().next().unwrap_or_default();
-    let error = source.error_in(&rest[..found.len_utf8()], format!("unexpected character {found:?}"));
+    let error =
+        source.error_in(&rest[..found.len_utf8()], format!("unexpected character {found:?}"));
     match found {
         '/' | '#' | '*' => error.help("a comment is written `/* ... */`"),
-        _ if found == '\'' || found.is_alphabetic() => error.help("a name has only ASCII letters, digits and `_`"),
+        _ if found == '\'' || found.is_alphabetic() => {
+            error.help("a name has only ASCII letters, digits and `_`")
+        }
         _ => error,
     }
 }

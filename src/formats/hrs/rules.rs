@@ -24,7 +24,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<(), Diagnostic> {
     let (undefined, defined): (Vec<_>, Vec<_>) =
         reader.grammar.rules.iter().partition(|rule| rule.terms.is_empty());
     undefined.first().map_or(Ok(()), |rule| {
-        let error = reader.error(rule.span, format!("undefined nonterminal: `{}` has no rule", rule.name));
+        let error =
+            reader.error(rule.span, format!("undefined nonterminal: `{}` has no rule", rule.name));
         Err(error.suggest(&rule.name, defined.iter().map(|rule| rule.name.as_str())))
     })
 }
@@ -61,16 +62,23 @@ struct Group {
 
 impl<'a> Rules<'_, 'a> {
     fn rule(&mut self) -> Result<(), Diagnostic> {
-        let name = self.reader.lexer.expect(Kind::Nonterminal, "a rule, whose name starts with a capital")?;
+        let name = self
+            .reader
+            .lexer
+            .expect(Kind::Nonterminal, "a rule, whose name starts with a capital")?;
         let id = self.nonterminal(name);
         let earlier = &self.reader.grammar.rules[id.index()];
         if !earlier.terms.is_empty() {
             let line = self.reader.line(earlier.span);
             let message = format!("`{}` already has a rule, on line {line}", name.text);
-            return Err(self.reader.error(name.span, message).help("write a choice with a terminal such as `br`"));
+            return Err(self
+                .reader
+                .error(name.span, message)
+                .help("write a choice with a terminal such as `br`"));
         }
         if id == RuleId::START && self.reader.lexer.next.kind == Kind::Name {
-            let message = format!("`{}` is the start symbol, and cannot have parameters", name.text);
+            let message =
+                format!("`{}` is the start symbol, and cannot have parameters", name.text);
             return Err(self.reader.error(name.span, message));
         }
         self.lambdas = 0;
@@ -83,7 +91,11 @@ impl<'a> Rules<'_, 'a> {
     fn nonterminal(&mut self, name: Token<'a>) -> RuleId {
         let rules = &mut self.reader.grammar.rules;
         *self.nonterminals.entry(name.text).or_insert_with(|| {
-            rules.push(Production { name: name.text.to_owned(), span: name.span, ..Production::default() });
+            rules.push(Production {
+                name: name.text.to_owned(),
+                span: name.span,
+                ..Production::default()
+            });
             RuleId(rules.len() as u32 - 1)
         })
     }
@@ -96,7 +108,8 @@ impl<'a> Rules<'_, 'a> {
             let variable = self.reader.grammar.variables.len() as u32;
             self.reader.grammar.variables.push(name.text.to_owned());
             if self.bound.get(name.text).is_some_and(|&earlier| earlier >= first) {
-                let message = format!("two parameters are called `{}`; the name means the first", name.text);
+                let message =
+                    format!("two parameters are called `{}`; the name means the first", name.text);
                 self.reader.warn(name.span, message);
             } else {
                 hidden.push((name.text, self.bound.insert(name.text, variable)));
@@ -107,21 +120,33 @@ impl<'a> Rules<'_, 'a> {
         }
         self.reader.lexer.expect(Kind::Arrow, "a parameter or `->`")?;
         let parameters = first..self.reader.grammar.variables.len() as u32;
-        self.scopes.push(Scope { head, parameters, captured: BTreeSet::new(), hidden, terms: Vec::new() });
+        self.scopes.push(Scope {
+            head,
+            parameters,
+            captured: BTreeSet::new(),
+            hidden,
+            terms: Vec::new(),
+        });
         Ok(())
     }
 
     /// Closes the innermost scope. The variables that it captured become its first parameters.
     fn leave(&mut self, name: String, body: Application) -> Production {
         self.emit(body);
-        let Scope { head, parameters, captured, hidden, terms } = self.scopes.pop().expect("a scope is open");
+        let Scope { head, parameters, captured, hidden, terms } =
+            self.scopes.pop().expect("a scope is open");
         for (name, outside) in hidden {
             match outside {
                 Some(variable) => self.bound.insert(name, variable),
                 None => self.bound.remove(name),
             };
         }
-        Production { name, span: head.span, parameters: captured.into_iter().chain(parameters).collect(), terms }
+        Production {
+            name,
+            span: head.span,
+            parameters: captured.into_iter().chain(parameters).collect(),
+            terms,
+        }
     }
 
     /// Adds a complete term to the innermost scope.
@@ -150,7 +175,10 @@ impl<'a> Rules<'_, 'a> {
                 }
                 Kind::Open => {
                     self.reader.lexer.take()?;
-                    outer.push(std::mem::replace(&mut group, Group { opening: token.span, ..Group::default() }));
+                    outer.push(std::mem::replace(
+                        &mut group,
+                        Group { opening: token.span, ..Group::default() },
+                    ));
                     continue;
                 }
                 Kind::Fun if group.term.is_none() => {
@@ -162,12 +190,15 @@ impl<'a> Rules<'_, 'a> {
                 Kind::Case if group.term.is_none() => {
                     self.reader.lexer.take()?;
                     match self.reader.lexer.number("the number of branches")? {
-                        (0, span) => return Err(self.reader.error(span, "a `_case` needs a branch")),
+                        (0, span) => {
+                            return Err(self.reader.error(span, "a `_case` needs a branch"));
+                        }
                         (width, _) => alone(Head::Case(width as u32)),
                     }
                 }
                 Kind::Close if !outer.is_empty() => {
-                    let inner = std::mem::replace(&mut group, outer.pop().expect("a group is open"));
+                    let inner =
+                        std::mem::replace(&mut group, outer.pop().expect("a group is open"));
                     self.close(inner)?
                 }
                 Kind::Period if outer.is_empty() => return self.close(group),
@@ -197,7 +228,9 @@ impl<'a> Rules<'_, 'a> {
             && term.arguments.len() <= width as usize
         {
             let given = term.arguments.len().saturating_sub(1);
-            let message = format!("wrong arity: `_case {width}` takes a number and {width} branches, but has {given}");
+            let message = format!(
+                "wrong arity: `_case {width}` takes a number and {width} branches, but has {given}"
+            );
             return Err(self.reader.error(term.span, message));
         }
         for _ in 0..group.lambdas {
@@ -214,11 +247,19 @@ impl<'a> Rules<'_, 'a> {
         let rule = self.leave(format!("{}'fun{}", self.scopes[0].head.text, self.lambdas), body);
         let span = rule.span;
         if rule.parameters.len() > MAX_ARITY {
-            return Err(self.reader.error(span, format!("this `_fun` has more than {MAX_ARITY} variables")));
+            return Err(self
+                .reader
+                .error(span, format!("this `_fun` has more than {MAX_ARITY} variables")));
         }
         let arguments = rule.parameters[..rule.parameters.len() - own]
             .iter()
-            .map(|&variable| self.emit(Application { head: Head::Variable(variable), arguments: Vec::new(), span }))
+            .map(|&variable| {
+                self.emit(Application {
+                    head: Head::Variable(variable),
+                    arguments: Vec::new(),
+                    span,
+                })
+            })
             .collect();
         let rules = &mut self.reader.grammar.rules;
         rules.push(rule);
@@ -230,13 +271,18 @@ impl<'a> Rules<'_, 'a> {
         let (lexer, token) = (&self.reader.lexer, self.reader.lexer.next);
         match token.kind {
             Kind::Comma => self.reader.error(token.span, "pairs and `_dcons` are not supported"),
-            Kind::Fun | Kind::Case => {
-                self.reader.error(token.span, format!("a `{}` that is an argument needs parentheses", token.text))
-            }
+            Kind::Fun | Kind::Case => self.reader.error(
+                token.span,
+                format!("a `{}` that is an argument needs parentheses", token.text),
+            ),
             _ if group.term.is_none() => lexer.unexpected("a term"),
-            Kind::Period if nested => self.reader.error(group.opening, "this parenthesis is never closed"),
+            Kind::Period if nested => {
+                self.reader.error(group.opening, "this parenthesis is never closed")
+            }
             _ if nested => lexer.unexpected("an argument or `)`"),
-            Kind::Arrow => lexer.unexpected("an argument or `.`").help("the rule before this one may lack its period"),
+            Kind::Arrow => lexer
+                .unexpected("an argument or `.`")
+                .help("the rule before this one may lack its period"),
             _ => lexer.unexpected("an argument or `.`"),
         }
     }

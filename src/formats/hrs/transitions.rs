@@ -28,7 +28,10 @@ pub(super) fn read(reader: &mut Reader) -> Result<Automaton, Diagnostic> {
         lines.check_declared()?;
         lines.section("%BEGINATA", "%ENDATA", Transitions::alternating)?;
     } else {
-        return Err(lines.reader.lexer.unexpected("an automaton: `%BEGINA`, or `%BEGINR` and `%BEGINATA`"));
+        return Err(lines
+            .reader
+            .lexer
+            .unexpected("an automaton: `%BEGINA`, or `%BEGINR` and `%BEGINATA`"));
     }
     Ok(lines.automaton)
 }
@@ -73,7 +76,10 @@ impl<'a> Transitions<'_, 'a> {
             format!("a terminal may have at most {MAX_ARITY} children")
         } else if known != arity {
             let line = self.reader.line(first);
-            format!("wrong arity: `{}` has arity {arity} here, but {known} on line {line}", name.text)
+            format!(
+                "wrong arity: `{}` has arity {arity} here, but {known} on line {line}",
+                name.text
+            )
         } else {
             return Ok(terminal);
         };
@@ -100,14 +106,18 @@ impl<'a> Transitions<'_, 'a> {
         }
         self.reader.lexer.expect(Kind::Period, "a state or `.`")?;
         let terminal = self.declare(label, arity)?;
-        if from.text == TOP && !self.automaton.transitions.keys().any(|&(other, _)| other == state) {
+        if from.text == TOP && !self.automaton.transitions.keys().any(|&(other, _)| other == state)
+        {
             let message = "as a target, `top` accepts every tree, whatever its own transitions are";
             self.reader.warn(from.span, message.to_owned());
         }
         match self.automaton.transitions.get_mut(&(state, terminal)) {
             Some(Formula::All(earlier)) if *earlier != demands => {
                 earlier.append(&mut demands);
-                let message = format!("`{} {}` has a second transition; both must hold", from.text, label.text);
+                let message = format!(
+                    "`{} {}` has a second transition; both must hold",
+                    from.text, label.text
+                );
                 self.reader.warn(from.span, message);
             }
             _ => _ = self.automaton.transitions.insert((state, terminal), Formula::All(demands)),
@@ -127,7 +137,10 @@ impl<'a> Transitions<'_, 'a> {
         let (missing, declared): (Vec<_>, Vec<_>) =
             self.reader.grammar.terminals.iter().partition(|symbol| symbol.arity.is_none());
         missing.first().map_or(Ok(()), |symbol| {
-            let message = format!("undefined name: `{}` is not a parameter, and has no arity in `%BEGINR`", symbol.name);
+            let message = format!(
+                "undefined name: `{}` is not a parameter, and has no arity in `%BEGINR`",
+                symbol.name
+            );
             let known = declared.iter().map(|symbol| symbol.name.as_str());
             Err(self.reader.error(symbol.span, message).suggest(&symbol.name, known))
         })
@@ -140,9 +153,21 @@ impl<'a> Transitions<'_, 'a> {
         let formula = self.disjunction(arity.unwrap_or(MAX_ARITY), 0)?;
         self.reader.lexer.expect(Kind::Period, "`/\\`, `\\/` or `.`")?;
         if arity.is_none() {
-            self.reader.warn(label.span, format!("`{}` has no arity, and is not in the scheme", label.text));
-        } else if *self.automaton.transitions.entry((state, terminal)).or_insert_with(|| formula.clone()) != formula {
-            let message = format!("`{} {}` has a second transition; only the first counts", from.text, label.text);
+            self.reader.warn(
+                label.span,
+                format!("`{}` has no arity, and is not in the scheme", label.text),
+            );
+        } else if *self
+            .automaton
+            .transitions
+            .entry((state, terminal))
+            .or_insert_with(|| formula.clone())
+            != formula
+        {
+            let message = format!(
+                "`{} {}` has a second transition; only the first counts",
+                from.text, label.text
+            );
             self.reader.warn(from.span, message);
         }
         Ok(())
@@ -163,7 +188,10 @@ impl<'a> Transitions<'_, 'a> {
     fn atom(&mut self, arity: usize, depth: usize) -> Result<Formula, Diagnostic> {
         if let Some(name) = self.reader.lexer.accept(Kind::Name)? {
             if !["true", "false"].contains(&name.text) {
-                let message = format!("`{0}` alone counts as `false`; a child is read with `(1,{0})`", name.text);
+                let message = format!(
+                    "`{0}` alone counts as `false`; a child is read with `(1,{0})`",
+                    name.text
+                );
                 self.reader.warn(name.span, message);
             }
             return Ok(if name.text == "true" { Formula::TRUE } else { Formula::FALSE });
@@ -172,14 +200,19 @@ impl<'a> Transitions<'_, 'a> {
         let formula = if self.reader.lexer.next.kind == Kind::Number {
             let (child, span) = self.reader.lexer.number("a child")?;
             if !(1..=arity).contains(&child) {
-                let message = format!("wrong arity: there is no child {child}; the terminal has {arity}, counted from 1");
+                let message = format!(
+                    "wrong arity: there is no child {child}; the terminal has {arity}, counted from 1"
+                );
                 return Err(self.reader.error(span, message));
             }
             self.reader.lexer.expect(Kind::Comma, "`,`")?;
             let state = self.reader.lexer.expect(Kind::Name, "a state, in lower case")?;
             Formula::Child(child - 1, self.state(state))
         } else if depth == MAX_NESTING {
-            return Err(self.reader.error(opening.span, format!("a formula may be nested at most {MAX_NESTING} deep")));
+            return Err(self.reader.error(
+                opening.span,
+                format!("a formula may be nested at most {MAX_NESTING} deep"),
+            ));
         } else {
             self.disjunction(arity, depth + 1)?
         };

@@ -17,12 +17,17 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    pub fn of(file: &SchemeFile, certificate: &Certificate, budget: &Budget) -> Result<Listing, Stop> {
+    pub fn of(
+        file: &SchemeFile,
+        certificate: &Certificate,
+        budget: &Budget,
+    ) -> Result<Listing, Stop> {
         let (listing, shown) = Default::default();
         let mut writer = Writer { states: &file.automaton.states, certificate, listing, shown };
         for binding in certificate.bindings() {
             budget.poll()?;
-            let line = format!("{} : {}", file.scheme.name(binding.rule), writer.function(binding.has));
+            let line =
+                format!("{} : {}", file.scheme.name(binding.rule), writer.function(binding.has));
             writer.listing.bindings.push(line);
         }
         Ok(writer.listing)
@@ -54,7 +59,8 @@ impl Writer<'_> {
         }
         let bracket = |text: String| if text.contains(' ') { format!("({text})") } else { text };
         let members = self.certificate.types.members(set);
-        let members: Vec<String> = members.iter().map(|&member| bracket(self.function(member))).collect();
+        let members: Vec<String> =
+            members.iter().map(|&member| bracket(self.function(member))).collect();
         let mut text = if members.is_empty() { "Top".to_owned() } else { members.join(" /\\ ") };
         if text.len() > LONGEST_INLINE {
             let name = format!("T{}", self.listing.abbreviations.len() + 1);

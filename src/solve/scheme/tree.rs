@@ -11,7 +11,13 @@ use crate::hors::{Derivations, Scheme, Witness, WitnessNode};
 use crate::solve::{Instance, Outcome, Table};
 
 /// Adds the counterexample, as HorSat2 writes it, and why it ends where it does.
-pub(super) fn describe(file: &SchemeFile, witness: &Witness, run: Derivations, limit: usize, outcome: &mut Outcome) {
+pub(super) fn describe(
+    file: &SchemeFile,
+    witness: &Witness,
+    run: Derivations,
+    limit: usize,
+    outcome: &mut Outcome,
+) {
     let (form, text) = match file.automaton.deterministic {
         true => ("path", path(&file.scheme, witness)),
         false => ("subtree", subtree(&file.scheme, witness)),
@@ -22,8 +28,12 @@ pub(super) fn describe(file: &SchemeFile, witness: &Witness, run: Derivations, l
         let why = match (size == limit, run) {
             (true, Derivations::Finite) => "it is longer; --max-nodes shows more",
             (true, Derivations::Infinite) => "the automaton never finishes reading",
-            (false, Derivations::Finite) => "the next takes too many reductions; --max-nodes allows more",
-            (false, Derivations::Infinite) => "the next takes too many reductions, and may never appear",
+            (false, Derivations::Finite) => {
+                "the next takes too many reductions; --max-nodes allows more"
+            }
+            (false, Derivations::Infinite) => {
+                "the next takes too many reductions, and may never appear"
+            }
         };
         outcome.notes.push(format!("the {form} is cut after {}: {why}", counted(size, "node")));
     } else if let (true, Some(last)) = (file.automaton.deterministic, witness.nodes.last())
@@ -40,8 +50,11 @@ pub(super) fn describe(file: &SchemeFile, witness: &Witness, run: Derivations, l
 /// Each label with the child that is taken, from 1; the rejected node has 0.
 fn path(scheme: &Scheme, witness: &Witness) -> String {
     let step = |node: &WitnessNode| {
-        let child = node.children.iter().position(Option::is_some).map_or(0, |position| position + 1);
-        node.label.map_or("...".to_owned(), |label| format!("({},{child})", scheme.terminals[label.index()].name))
+        let child =
+            node.children.iter().position(Option::is_some).map_or(0, |position| position + 1);
+        node.label.map_or("...".to_owned(), |label| {
+            format!("({},{child})", scheme.terminals[label.index()].name)
+        })
     };
     witness.nodes.iter().map(step).collect()
 }
@@ -83,7 +96,10 @@ pub(super) fn instance(scheme: &Scheme, witness: &Witness) -> Instance {
         relations.entry((1, label.to_owned())).or_default().push(atom);
         for (position, child) in (1..).zip(&node.children) {
             if let &Some(child) = child {
-                relations.entry((2, format!("Child{position}"))).or_default().extend([atom, child as u32]);
+                relations
+                    .entry((2, format!("Child{position}")))
+                    .or_default()
+                    .extend([atom, child as u32]);
             }
         }
     }
@@ -91,7 +107,10 @@ pub(super) fn instance(scheme: &Scheme, witness: &Witness) -> Instance {
     Instance {
         atoms: Arc::new(atoms.clone().map(|atom| format!("Node{atom}")).collect()),
         types: vec![Table { name: "Node".to_owned(), arity: 1, cells: atoms.collect() }],
-        relations: relations.into_iter().map(|((arity, name), cells)| Table { name, arity, cells }).collect(),
+        relations: relations
+            .into_iter()
+            .map(|((arity, name), cells)| Table { name, arity, cells })
+            .collect(),
         ..Instance::default()
     }
 }
