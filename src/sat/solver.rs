@@ -116,7 +116,7 @@ struct Varisat {
 impl Varisat {
     fn new(budget: &Budget) -> Varisat {
         let mut solver = varisat::Solver::new();
-        solver.write_proof(Watched(io::sink(), budget.clone()), varisat::ProofFormat::BinaryDrat);
+        solver.write_proof(Watched(io::sink(), budget.clone()), varisat::ProofFormat::Varisat);
         Varisat { solver, model: Vec::new(), budget: budget.clone() }
     }
 }
