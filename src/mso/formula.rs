@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::logic::{RelId, Role, SortId};
-pub(crate) use integer::{Linear, Summand};
+pub(crate) use integer::Linear;
 pub(crate) use translate::Translator;
 
 /// A formula of a [`Core`]. Operands precede what uses them.

@@ -1,0 +1,332 @@
+//! From a core formula to its automaton, by the formula's structure.
+//!
+//! Each variable gets a bit of the labels. A run of existential quantifiers and conjunctions
+//! becomes one projection. Where a vertex's membership is needed before all its edges have been
+//! seen, as in `X.adj.adj`, that projection guesses it too, and checks the guess. Only one such
+//! guess is right, so counts stay exact.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::automaton::{Counter, Guesses, Kind, Node, Part, Partition, Projection, Senses, Shape};
+use super::cells::{Cells, Circuit, Gate};
+use super::formula::{Core, Formula, FormulaId, Set, SetId, Test, Var};
+use super::letter::Label;
+use crate::budget::Stop;
+use crate::logic::{RelId, Role, SortId};
+
+/// The sort of vertices; the other one is that of edges.
+pub(super) const VERTICES: SortId = SortId(0);
+
+/// Shared subformulas are compiled once under each quantifier, which can double at every level.
+const MAX_NODES: usize = 20_000;
+
+/// A set that the labels hold from outside the formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Input {
+    Relation(RelId),
+    Loops(Role),
+    Var(Var),
+}
+
+/// A nondeterministic automaton for a formula, which guesses its unknowns.
+#[derive(Debug)]
+pub(super) struct Machine {
+    pub nodes: Vec<Node>,
+    pub top: Projection,
+    pub senses: Senses,
+    /// Some projection guesses a set of edges.
+    pub guesses_edges: bool,
+}
+
+/// The projection that is being built.
+#[derive(Default)]
+struct Block {
+    guesses: Guesses,
+    /// The bits that this projection and those around it use.
+    taken: Label,
+    /// Gates for the vertices, and for the edges, that there must be none of.
+    forbidden: [Vec<usize>; 2],
+    conjuncts: Vec<Part>,
+    /// The gate of the bit that is guessed for another gate.
+    guessed: FxHashMap<usize, usize>,
+    /// By the bits of the free variables too, since a variable may be bound more than once.
+    parts: FxHashMap<(FormulaId, SmallVec<[Label; 4]>), Part>,
+    gates: FxHashMap<(SetId, SmallVec<[Label; 4]>), usize>,
+}
+
+/// Builds one [`Machine`].
+pub(super) struct Compiler<'a> {
+    core: &'a Core,
+    bits: FxHashMap<Input, Label>,
+    block: Block,
+    nodes: Vec<Node>,
+    /// Every gate, and whether an image lies beneath it.
+    gates: Vec<(Gate, bool)>,
+    gate_ids: FxHashMap<Gate, usize>,
+    guesses_edges: bool,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(core: &'a Core) -> Self {
+        let (bits, block, gate_ids) = Default::default();
+        let (nodes, gates) = Default::default();
+        Compiler { core, bits, block, nodes, gates, gate_ids, guesses_edges: false }
+    }
+
+    /// The bit of a set that the letters will hold. Sets that get no bit count as empty.
+    pub fn given(&mut self, input: Input) -> Result<Label, Stop> {
+        let bit = self.fresh_bit()?;
+        self.bits.insert(input, bit);
+        Ok(bit)
+    }
+
+    /// The bit of a set that the machine will guess.
+    pub fn unknown(&mut self, input: Input, sort: SortId) -> Result<Label, Stop> {
+        let bit = self.guess(sort)?;
+        self.bits.insert(input, bit);
+        if matches!(input, Input::Var(var) if self.core[var].single) {
+            let senses = Senses { bits: bit, edges: sort != VERTICES, ..Senses::default() };
+            let single = self.node(Kind::Single, senses)?;
+            self.block.conjuncts.push(single);
+        } else {
+            self.guesses_edges |= sort != VERTICES;
+        }
+        Ok(bit)
+    }
+
+    /// The machine for a formula.
+    ///
+    /// If `ambiguous`, it guesses outer existential variables too. That spares their subset
+    /// construction, but one value of the unknowns may then have several runs.
+    pub fn finish(mut self, formula: FormulaId, ambiguous: bool) -> Result<Machine, Stop> {
+        self.require(formula, ambiguous)?;
+        let (top, senses) = self.close()?;
+        Ok(Machine { nodes: self.nodes, top, senses, guesses_edges: self.guesses_edges })
+    }
+
+    fn fresh_bit(&mut self) -> Result<Label, Stop> {
+        let bit = !self.block.taken & self.block.taken.wrapping_add(1);
+        self.block.taken |= bit;
+        let full = || Stop::Limit("the automaton engine takes at most 64 sets at once".into());
+        Some(bit).filter(|&bit| bit != 0).ok_or_else(full)
+    }
+
+    fn guess(&mut self, sort: SortId) -> Result<Label, Stop> {
+        let (bit, guesses) = (self.fresh_bit()?, &mut self.block.guesses);
+        *if sort == VERTICES { &mut guesses.vertices } else { &mut guesses.edges } |= bit;
+        Ok(bit)
+    }
+
+    fn node(&mut self, kind: Kind, own: Senses) -> Result<Part, Stop> {
+        if self.nodes.len() >= MAX_NODES {
+            return Err(Stop::Limit("the formula is too large for the automaton engine".into()));
+        }
+        let senses =
+            kind.factors().iter().fold(own, |all, part| all | self.nodes[part.node].senses);
+        self.nodes.push(Node::new(kind, senses));
+        Ok(Part { node: self.nodes.len() - 1, complemented: false })
+    }
+
+    fn product(&mut self, parts: Vec<Part>) -> Result<Part, Stop> {
+        if let [only] = parts[..] {
+            Ok(only)
+        } else {
+            self.node(Kind::All(parts), Senses::default())
+        }
+    }
+
+    /// Adds a formula to what the current projection asks for.
+    fn require(&mut self, formula: FormulaId, hoist: bool) -> Result<(), Stop> {
+        for conjunct in self.core.conjuncts(formula) {
+            if let Formula::Not(denied) = self.core[conjunct]
+                && let Formula::Count(set, Test::SOME) = self.core[denied]
+            {
+                let gate = self.gate(set)?;
+                self.block.forbidden[self.core.sort(set).index()].push(gate);
+            } else if let Formula::Exists(var, body) = self.core[conjunct]
+                && hoist
+            {
+                let outer = self.bits.get(&Input::Var(var)).copied();
+                self.unknown(Input::Var(var), self.core[var].sort)?;
+                self.require(body, true)?;
+                self.bits.extend(outer.map(|outer| (Input::Var(var), outer)));
+            } else {
+                let part = self.part(conjunct)?;
+                self.block.conjuncts.push(part);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the current projection. Gives what it senses from outside too.
+    fn close(&mut self) -> Result<(Projection, Senses), Stop> {
+        let Block { guesses, forbidden, conjuncts, .. } = std::mem::take(&mut self.block);
+        let [vertices, edges] = forbidden.map(|sets| self.any(&sets));
+        let (circuit, body) = (self.circuit(vertices, edges), self.product(conjuncts)?);
+        let mut senses = self.senses(&circuit, edges) | self.nodes[body.node].senses;
+        senses.bits &= !(guesses.vertices | guesses.edges);
+        senses.edges |= guesses.edges != 0;
+        Ok((Projection::new(guesses, circuit, body), senses))
+    }
+
+    fn bits_of(&self, vars: &[Var]) -> SmallVec<[Label; 4]> {
+        vars.iter().map(|&var| self.bits[&Input::Var(var)]).collect()
+    }
+
+    /// The deterministic automaton of a formula.
+    fn part(&mut self, formula: FormulaId) -> Result<Part, Stop> {
+        let (core, key) = (self.core, (formula, self.bits_of(self.core.free(formula))));
+        if let Some(&known) = self.block.parts.get(&key) {
+            return Ok(known);
+        }
+        let part = match core[formula] {
+            Formula::True | Formula::And(_) => {
+                let parts = core.conjuncts(formula).into_iter().map(|part| self.part(part));
+                let parts = parts.collect::<Result<_, _>>()?;
+                self.product(parts)?
+            }
+            Formula::Not(inner) => {
+                let inner = self.part(inner)?;
+                Part { complemented: !inner.complemented, ..inner }
+            }
+            Formula::Iff(a, b) => {
+                let parts = [self.part(a)?, self.part(b)?];
+                self.node(Kind::Same(parts), Senses::default())?
+            }
+            Formula::Count(set, test) => self.counter(set, test)?,
+            Formula::Exists(..) => {
+                let inner = Block { taken: self.block.taken, ..Block::default() };
+                let outer = std::mem::replace(&mut self.block, inner);
+                self.require(formula, true)?;
+                let (projection, senses) = self.close()?;
+                self.block = outer;
+                self.node(Kind::Exists(Box::new(projection)), senses)?
+            }
+            Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
+                let forest = matches!(core[formula], Formula::Forest { .. });
+                let shape = if forest { Shape::Forest } else { Shape::Connected };
+                let (vertices, edges) = (self.plain_gate(vertices)?, self.plain_gate(edges)?);
+                let circuit = self.circuit(vertices, edges);
+                let senses = Senses { bits: circuit.reads(), edges: true, ..Senses::default() };
+                self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), senses)?
+            }
+        };
+        self.block.parts.insert(key, part);
+        Ok(part)
+    }
+
+    fn counter(&mut self, set: SetId, test: Test) -> Result<Part, Stop> {
+        let mut sets = [self.any(&[]); 2];
+        sets[self.core.sort(set).index()] = self.gate(set)?;
+        let circuit = self.circuit(sets[0], sets[1]);
+        let senses = self.senses(&circuit, sets[1]);
+        let anchor = |factor: SetId| match self.core[factor] {
+            Set::Var(var) if self.core[var].single => self.bits[&Input::Var(var)],
+            _ => 0,
+        };
+        let anchors = self.core.factors(set).into_iter().map(anchor).fold(0, |all, bit| all | bit);
+        let counter = Counter { cells: Cells::new(circuit), test, anchors };
+        self.node(Kind::Count(Box::new(counter)), senses)
+    }
+
+    /// What a circuit senses, whose set of edges is this gate.
+    fn senses(&mut self, circuit: &Circuit, edges: usize) -> Senses {
+        let mut senses = Senses { bits: circuit.reads(), ..Senses::default() };
+        senses.edges = edges != self.any(&[]);
+        for (step, test) in circuit.images() {
+            match step.role {
+                Role::Adj => senses.adj = true,
+                Role::Arc => senses.arc = true,
+                _ => senses.edges = true,
+            }
+            senses.degrees |= matches!(step.role, Role::Adj | Role::Arc) && test != Test::SOME;
+        }
+        senses
+    }
+
+    fn intern(&mut self, gate: Gate) -> usize {
+        let late = matches!(gate, Gate::Image { .. })
+            || gate.operands().iter().any(|&operand| self.gates[operand].1);
+        *self.gate_ids.entry(gate).or_insert_with_key(|gate| {
+            self.gates.push((gate.clone(), late));
+            self.gates.len() - 1
+        })
+    }
+
+    /// The union of some gates.
+    fn any(&mut self, gates: &[usize]) -> usize {
+        let outside: Box<[usize]> =
+            gates.iter().map(|&gate| self.intern(Gate::Not(gate))).collect();
+        let neither = self.intern(if gates.is_empty() { Gate::All } else { Gate::And(outside) });
+        self.intern(Gate::Not(neither))
+    }
+
+    fn gate(&mut self, set: SetId) -> Result<usize, Stop> {
+        let (core, key) = (self.core, (set, self.bits_of(self.core.free_in(set))));
+        if let Some(&known) = self.block.gates.get(&key) {
+            return Ok(known);
+        }
+        let bit = |input| Gate::Bit(self.bits.get(&input).copied().unwrap_or(0));
+        let gate = match core[set] {
+            Set::All(_) => Gate::All,
+            Set::Var(var) => bit(Input::Var(var)),
+            Set::Relation(relation) => bit(Input::Relation(relation)),
+            Set::Loops(role) => bit(Input::Loops(role)),
+            Set::Not(inner) => Gate::Not(self.gate(inner)?),
+            Set::And(ref parts) => {
+                Gate::And(parts.iter().map(|&part| self.gate(part)).collect::<Result<_, _>>()?)
+            }
+            Set::Image { step, of, test } if core.sort(of) == VERTICES => {
+                Gate::Image { step, of: self.plain_gate(of)?, test }
+            }
+            Set::Image { step, of, test } => Gate::Image { step, of: self.gate(of)?, test },
+        };
+        let gate = self.intern(gate);
+        self.block.gates.insert(key, gate);
+        Ok(gate)
+    }
+
+    /// A gate for a set that an atom's label alone decides: a guessed bit, if the set has an image.
+    fn plain_gate(&mut self, set: SetId) -> Result<usize, Stop> {
+        let (gate, sort) = (self.gate(set)?, self.core.sort(set));
+        if !self.gates[gate].1 {
+            return Ok(gate);
+        }
+        if let Some(&known) = self.block.guessed.get(&gate) {
+            return Ok(known);
+        }
+        let bit = self.guess(sort)?;
+        let guess = self.intern(Gate::Bit(bit));
+        for (inside, outside) in [(guess, gate), (gate, guess)] {
+            let outside = self.intern(Gate::Not(outside));
+            let wrong = self.intern(Gate::And([inside, outside].into()));
+            self.block.forbidden[sort.index()].push(wrong);
+        }
+        self.block.guessed.insert(gate, guess);
+        Ok(guess)
+    }
+
+    /// The gates beneath two sets, numbered afresh.
+    fn circuit(&self, vertices: usize, edges: usize) -> Circuit {
+        let (mut used, mut pending) = (std::collections::BTreeSet::new(), vec![vertices, edges]);
+        while let Some(gate) = pending.pop() {
+            if used.insert(gate) {
+                pending.extend(self.gates[gate].0.operands());
+            }
+        }
+        let used: Vec<usize> = used.into_iter().collect();
+        let new = |old: usize| used.partition_point(|&gate| gate < old);
+        let copy = |&gate: &usize| match self.gates[gate].0 {
+            Gate::Not(inner) => Gate::Not(new(inner)),
+            Gate::And(ref parts) => Gate::And(parts.iter().map(|&part| new(part)).collect()),
+            Gate::Image { step, of, test } => Gate::Image { step, of: new(of), test },
+            ref leaf => leaf.clone(),
+        };
+        Circuit {
+            gates: used.iter().map(copy).collect(),
+            vertices: new(vertices),
+            edges: new(edges),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Whole table steps, worked out once.
+//!
+//! The *shape* of a table is its list of rows, without their values. A step takes one shape to
+//! another along fixed transitions, whatever the values are. Shapes are interned and the
+//! transitions kept, so once the shapes repeat, as they soon do on a long thin graph, a step is
+//! one pass over an array. Steps that have not repeated are kept only while memory is plentiful.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::compile::Machine;
+use super::letter::{Action, Label, Letter};
+use super::program::Step;
+use crate::automata::Interner;
+use crate::budget::{Budget, Stop};
+
+/// How many transitions are kept in all, before a step must repeat to be kept, and at most.
+const KEPT: [usize; 2] = [2 << 20, 24 << 20];
+/// A join that is met for the first time is handed on in pieces of this many transitions.
+const PIECE: usize = 1 << 13;
+const NONE: u32 = u32::MAX;
+
+/// A row of the result comes from a row on the left and one on the right.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Transition {
+    pub to: u32,
+    pub left: u32,
+    pub right: u32,
+}
+
+/// The transitions of a step. Unless it is a join, its right rows are the subject's labels.
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub shape: u32,
+    pub rows: usize,
+    pub transitions: Vec<Transition>,
+    pub labels: Vec<Label>,
+    /// The planner keeps it, and a worker may too.
+    pub kept: bool,
+}
+
+/// A step's word and the shapes of its operands.
+pub(super) type Key = [u32; 3];
+
+pub(super) fn key(step: Step, left: u32, right: Option<u32>) -> Key {
+    match step {
+        Step::Read { word, .. } | Step::Join { word } => [word, left, right.unwrap_or(NONE)],
+        Step::Start | Step::Accept => [NONE, left, NONE],
+    }
+}
+
+/// Makes and keeps the plans of one run.
+pub(super) struct Planner {
+    pub machine: Machine,
+    words: Interner<Letter>,
+    shapes: Interner,
+    plans: FxHashMap<Key, Arc<Plan>>,
+    met: FxHashSet<Key>,
+    kept: usize,
+    /// Every plan is kept whole, with its transitions in the order of their results.
+    keep_all: bool,
+    /// The position of each row in the table that is being made, or `NONE`.
+    positions: Vec<u32>,
+}
+
+impl Planner {
+    pub fn new(machine: Machine, words: Interner<Letter>, keep_all: bool) -> Planner {
+        let (shapes, plans, met, positions) = Default::default();
+        Planner { machine, words, shapes, plans, met, kept: 0, keep_all, positions }
+    }
+
+    /// The shape of the empty graph's table, unless nothing is accepted.
+    pub fn start(&mut self) -> Option<u32> {
+        let row = self.machine.top.start(&mut self.machine.nodes)?;
+        Some(self.shapes.intern(&[row]))
+    }
+
+    /// The rows of a shape.
+    pub fn rows(&self, shape: u32) -> &[u32] {
+        self.shapes.get(shape)
+    }
+
+    /// The letters of a word.
+    pub fn word(&self, word: u32) -> &[Letter] {
+        self.words.get(word)
+    }
+
+    /// The plan of a step.
+    ///
+    /// The transitions of a large join are too many to hold. All but the last of them then go to
+    /// `early`, in pieces, each with the number of rows so far.
+    pub fn plan(
+        &mut self,
+        key: Key,
+        budget: &Budget,
+        early: &mut dyn FnMut(&[Transition], usize),
+    ) -> Result<Arc<Plan>, Stop> {
+        if let Some(known) = self.plans.get(&key) {
+            return Ok(known.clone());
+        }
+        let repeated = !self.met.insert(key);
+        let room = KEPT[usize::from(repeated)].saturating_sub(self.kept);
+        let room = if self.keep_all { usize::MAX } else { room };
+        let piece = if repeated || self.keep_all { room.max(PIECE) } else { PIECE };
+
+        let ([word, left, right], Machine { nodes, top, .. }) = (key, &mut self.machine);
+        let (mut rows, mut labels, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
+        let (left, mut whole) = (self.shapes.get(left), true);
+        let mut reach = |left: u32, right: u32, row: u32, limit: usize| {
+            if self.positions.len() <= row as usize {
+                self.positions.resize(row as usize + 1, NONE);
+            }
+            let to = &mut self.positions[row as usize];
+            if *to == NONE {
+                *to = rows.len() as u32;
+                rows.push(row);
+            }
+            transitions.push(Transition { to: *to, left, right });
+            if transitions.len() >= limit {
+                early(&transitions, rows.len());
+                transitions.clear();
+                whole = false;
+            }
+        };
+        let outcome = if word == NONE {
+            labels.push(0);
+            let accepted = (0..).zip(left).filter(|&(_, &row)| top.accepts(nodes, row));
+            accepted.for_each(|(position, _)| reach(position, 0, 0, usize::MAX));
+            Ok(())
+        } else if right == NONE {
+            let (guessed, mut known) =
+                (top.guesses.vertices | top.guesses.edges, FxHashMap::default());
+            top.advance(nodes, left, self.words.get(word), budget, |from, label, row| {
+                let choice = *known.entry(label & guessed).or_insert_with_key(|&label| {
+                    labels.push(label);
+                    labels.len() as u32 - 1
+                });
+                reach(from, choice, row, usize::MAX);
+            })
+        } else {
+            let vacant = [0, 1].map(|side| match self.words.get(word)[side].action {
+                Action::Spread(vacant) => vacant,
+                _ => unreachable!("the word of a join only spreads"),
+            });
+            let sides = [left, self.shapes.get(right)];
+            top.join(nodes, sides, vacant, budget, |a, b, row| reach(a, b, row, piece))
+        };
+        if whole && outcome.is_ok() {
+            self.sort(&mut rows, &mut transitions);
+        }
+        rows.iter().for_each(|&row| self.positions[row as usize] = NONE);
+        outcome?;
+
+        let (shape, kept) = (self.shapes.intern(&rows), whole && transitions.len() <= room);
+        if kept {
+            transitions.shrink_to_fit();
+        }
+        let plan = Arc::new(Plan { shape, rows: rows.len(), transitions, labels, kept });
+        if kept {
+            // The plan's own fields and its place in the caches weigh as much as this many.
+            self.kept += plan.transitions.len() + 16;
+            self.plans.insert(key, plan.clone());
+        }
+        Ok(plan)
+    }
+
+    /// Puts the rows in ascending order, so that a table with the same rows has the same shape.
+    fn sort(&mut self, rows: &mut [u32], transitions: &mut [Transition]) {
+        let found = rows.to_vec();
+        rows.sort_unstable();
+        (0..).zip(rows).for_each(|(position, row)| self.positions[*row as usize] = position);
+        for transition in transitions.iter_mut() {
+            transition.to = self.positions[found[transition.to as usize] as usize];
+        }
+        if self.keep_all {
+            transitions.sort_by_key(|transition| transition.to);
+        }
+    }
+
+    /// Adds what was built to the counters.
+    pub fn report(&self, budget: &Budget) {
+        let (stats, sizes) = (budget.stats(), self.machine.nodes.iter().map(|node| node.size().0));
+        stats.add("automaton states", (self.machine.top.len() + sizes.sum::<usize>()) as u64);
+        stats.add("distinct table steps", self.met.len() as u64);
+        let largest = (0..self.shapes.len() as u32).map(|shape| self.rows(shape).len()).max();
+        stats.max("largest table", largest.unwrap_or(0) as u64);
+    }
+}

@@ -1,0 +1,94 @@
+//! The number of runs: the semiring of the natural numbers, exactly.
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::goal::Element;
+use super::letter::Label;
+use super::plan::{Plan, Transition};
+use super::run::{Run, Semiring};
+use crate::budget::Stop;
+
+/// Numbers of equally many digits, end to end, so that a step allocates once and not for each row.
+#[derive(Default)]
+struct Numbers {
+    width: usize,
+    /// In base 2^64, the lowest first.
+    digits: Vec<u64>,
+}
+
+impl Numbers {
+    fn ones(rows: usize) -> Numbers {
+        Numbers { width: 1, digits: vec![1; rows] }
+    }
+
+    fn get(&self, row: u32) -> &[u64] {
+        &self.digits[row as usize * self.width..][..self.width]
+    }
+}
+
+/// Adds a multiple of a number to a longer one, which has room for the result.
+fn add_multiple(sum: &mut [u64], number: &[u64], factor: u64) {
+    let (low, high) = sum.split_at_mut(number.len());
+    let mut carry = 0;
+    for (digit, &other) in low.iter_mut().zip(number) {
+        let total = u128::from(*digit) + u128::from(other) * u128::from(factor) + u128::from(carry);
+        (*digit, carry) = (total as u64, (total >> 64) as u64);
+    }
+    for digit in high {
+        let (total, over) = digit.overflowing_add(carry);
+        (*digit, carry) = (total, over.into());
+    }
+}
+
+struct Tally;
+
+impl Semiring for Tally {
+    type Table = Numbers;
+
+    fn one(&self) -> Numbers {
+        Numbers::ones(1)
+    }
+
+    fn choices(&mut self, _: Option<Element>, labels: &[Label]) -> Numbers {
+        Numbers::ones(labels.len())
+    }
+
+    fn add(&self, sum: &mut Numbers, rows: usize, by: &[Transition], [left, right]: [&Numbers; 2]) {
+        // A row has fewer than 2^64 transitions, so one more digit holds their carries.
+        sum.width = left.width + right.width + 1;
+        sum.digits.resize(rows * sum.width, 0);
+        for transition in by {
+            let row = &mut sum.digits[transition.to as usize * sum.width..][..sum.width];
+            let (a, b) = (left.get(transition.left), right.get(transition.right));
+            let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
+            for (place, &digit) in short.iter().enumerate() {
+                add_multiple(&mut row[place..], long, digit);
+            }
+        }
+    }
+
+    fn finish(
+        &mut self,
+        sum: &mut Numbers,
+        plan: &Arc<Plan>,
+        _: [&Numbers; 2],
+    ) -> Result<(), Stop> {
+        let highest = |row: &[u64]| row.iter().rposition(|&digit| digit != 0);
+        let width = 1 + sum.digits.chunks(sum.width).filter_map(highest).max().unwrap_or(0);
+        for row in 1..plan.rows {
+            sum.digits.copy_within(row * sum.width..row * sum.width + width, row * width);
+        }
+        sum.digits.truncate(plan.rows * width);
+        sum.width = width;
+        Ok(())
+    }
+}
+
+/// The number of accepted runs.
+pub(super) fn count(run: &Run<'_>) -> Result<BigUint, Stop> {
+    let digits = run.complete(|| Tally)?.map(|(table, _)| table.digits).unwrap_or_default();
+    let bytes: Vec<u8> = digits.into_iter().flat_map(u64::to_le_bytes).collect();
+    Ok(BigUint::from_bytes_le(&bytes))
+}
