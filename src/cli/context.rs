@@ -105,6 +105,11 @@ impl Context {
         self.console.write(Stage::Free, write)
     }
 
+    /// Writes a message on standard error.
+    pub fn complain(&self, message: &dyn std::fmt::Display) {
+        console::say(format_args!("{message}"));
+    }
+
     /// Says that the verb goes on until the user ends it, and applies the limits itself.
     pub fn converse(&self) {
         self.console.enter(Stage::Conversing);

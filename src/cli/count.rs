@@ -1,12 +1,24 @@
 //! `remo count`.
 
-use super::{Context, Failure, Status};
+use super::options::{Question, Single, Split};
+use super::{Context, Failure, Status, alloy};
 
-/// Not built yet
+/// Count the models, up to isomorphism and labelled
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  remo count specs/posets.remo --scope A=7
+  remo count specs/triangle-free.remo --scope V=10 --shard 0/4
+  remo count specs/three-colouring.remo --graph roads.gr")]
+pub(super) struct Args {
+    #[command(flatten)]
+    split: Split,
+    #[command(flatten)]
+    question: Question,
+}
 
 /// Runs the verb.
-pub(super) fn run(_: &Args, _: &Context) -> Result<Status, Failure> {
-    Err(crate::formats::Diagnostic::new("this verb is not built yet").into())
+pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
+    args.question.ask(alloy::Verb::Count, (&Single::default(), &args.split), context, |asked| {
+        asked.solve(|solver, printer| printer.count(args.split.is_partial(), || Ok(solver.count())))
+    })
 }

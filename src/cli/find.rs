@@ -1,12 +1,25 @@
 //! `remo find`.
 
-use super::{Context, Failure, Status};
+use super::options::{Question, Single, Split};
+use super::{Context, Failure, Status, alloy};
 
-/// Not built yet
+/// Find a smallest model, or a best one under `minimize` or `maximize`
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  remo find specs/posets.remo --scope A=5
+  remo find specs/dominating.remo --graph roads.gr
+  remo find specs/three-colouring.remo --graph map.dot -o map.svg
+  remo find specs/phones.remo --given switch.json")]
+pub(super) struct Args {
+    #[command(flatten)]
+    question: Question,
+    #[command(flatten)]
+    single: Single,
+}
 
 /// Runs the verb.
-pub(super) fn run(_: &Args, _: &Context) -> Result<Status, Failure> {
-    Err(crate::formats::Diagnostic::new("this verb is not built yet").into())
+pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
+    args.question.ask(alloy::Verb::Find, (&args.single, &Split::default()), context, |asked| {
+        asked.solve(|solver, printer| printer.found(|| Ok(solver.find())))
+    })
 }

@@ -41,7 +41,7 @@ const QUERY: u32 = 2;
 
 /// Reads a spec. Every span in it lies in `source`: prelude terms take the place of their use.
 pub(crate) fn parse(source: &Source) -> Result<Spec, Diagnostic> {
-    let parsed = compile(&source.text, None).map(|(spec, _)| spec);
+    let parsed = compile(&source.text, None).map(|compiled| compiled.spec);
     parsed.map_err(|mistake| diagnose(mistake, source, source))
 }
 
@@ -56,12 +56,25 @@ pub(crate) struct Query<'a> {
 /// Reads a spec, and a query in its logic.
 pub(crate) fn parse_query(source: &Source, query: Query<'_>) -> Result<(Spec, Expr), Diagnostic> {
     match compile(&source.text, Some(query)) {
-        Ok((spec, expr)) => Ok((spec, expr.expect("a query has a value"))),
+        Ok(Compiled { spec, query, .. }) => Ok((spec, query.expect("a query has a value"))),
         Err(mistake) => Err(diagnose(mistake, source, query.source)),
     }
 }
 
-fn compile(text: &str, query: Option<Query<'_>>) -> Result<(Spec, Option<Expr>), Mistake> {
+/// Each formula of a spec, as [`parse`] numbers it, with the place where it is written.
+///
+/// This is exact where [`Logic::span`] is not: that gives `some r` the place of an earlier `no r`.
+pub(crate) fn formulas(source: &Source) -> Vec<(Expr, Span)> {
+    compile(&source.text, None).map_or_else(|_| Vec::new(), |compiled| compiled.formulas)
+}
+
+struct Compiled {
+    spec: Spec,
+    query: Option<Expr>,
+    formulas: Vec<(Expr, Span)>,
+}
+
+fn compile(text: &str, query: Option<Query<'_>>) -> Result<Compiled, Mistake> {
     let declarations = read::declarations(text, SPEC)?;
     let prelude = read::declarations(include_str!("remo/prelude.remo"), PRELUDE)?;
     let asked = query.map(|query| read::phrase(&query.source.text, QUERY)).transpose()?;
@@ -89,7 +102,7 @@ fn compile(text: &str, query: Option<Query<'_>>) -> Result<(Spec, Option<Expr>),
     }
     spec.logic = compiler.expander.typed.logic;
     refuse_stray_primes(&spec)?;
-    Ok((spec, value))
+    Ok(Compiled { spec, query: value, formulas: compiler.lowerer.formulas })
 }
 
 struct Compiler<'a> {

@@ -6,6 +6,7 @@ mod text;
 use std::io::{self, Write};
 
 use crate::graph::Graph;
+use crate::solve::bounded::Value;
 use crate::solve::{Instance, Outcome, Table, Tally, Verdict};
 
 /// How answers are printed.
@@ -82,6 +83,18 @@ impl Style<'_> {
     /// A count.
     pub fn tally(self, out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
         if self.json { json::tally(out, tally) } else { text::tally(out, tally) }
+    }
+
+    /// The value of a query.
+    pub fn value(self, out: &mut dyn Write, value: &Value) -> io::Result<()> {
+        out.write_all(if self.json { b"{\"value\": " } else { b"" })?;
+        match value {
+            Value::Truth(truth) => write!(out, "{truth}")?,
+            Value::Integer(integer) => write!(out, "{integer}")?,
+            Value::Tuples(one) if self.json => json::tuples(out, &one.relations[0], &one.atoms)?,
+            Value::Tuples(one) => return text::rows(out, &one.relations[0], &one.atoms, 0),
+        }
+        out.write_all(if self.json { b"}\n" } else { b"\n" })
     }
 
     fn shown(self, tables: &[Table]) -> impl Iterator<Item = &Table> {

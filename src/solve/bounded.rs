@@ -1,1 +1,247 @@
-//! Questions about a `.remo` spec within a scope or on a given structure.
+//! The bounded questions on a spec: check, find, enumerate and count.
+//!
+//! A [`Space`] is a spec with everything that is fixed about it. It falls into frames, one for each
+//! choice of sizes (and for trees, of shape), fewest atoms first. Each frame is a problem for the
+//! [`Engines`].
+
+mod check;
+mod engines;
+mod evaluate;
+mod explain;
+mod given;
+mod given_graph;
+mod listing;
+mod naming;
+mod open_graph;
+mod positions;
+mod race;
+mod sizes;
+mod space;
+mod verify;
+
+use std::ops::ControlFlow;
+
+use crate::budget::{Budget, Stop};
+use crate::formats::Diagnostic;
+use crate::logic::{Count, Model, Problem, Sense};
+use crate::solve::{Instance, Outcome, Tally, Verdict};
+pub use engines::Engine;
+pub(crate) use engines::Engines;
+pub(crate) use evaluate::{Value, evaluate};
+pub(crate) use given::Given;
+pub(crate) use given_graph::{Fill, GivenGraph};
+pub(crate) use positions::read_positions;
+pub(crate) use sizes::Scope;
+pub(crate) use space::{Inputs, Space};
+
+/// Why a question was not taken up.
+#[derive(Debug)]
+pub(crate) enum Refusal {
+    Input(Diagnostic),
+    Stopped(Stop),
+}
+
+impl From<Diagnostic> for Refusal {
+    fn from(error: Diagnostic) -> Refusal {
+        Refusal::Input(error)
+    }
+}
+
+impl From<Stop> for Refusal {
+    fn from(stop: Stop) -> Refusal {
+        Refusal::Stopped(stop)
+    }
+}
+
+/// A space with the engines and the limits for the questions about it.
+#[derive(Clone, Copy)]
+pub(crate) struct Solver<'a> {
+    space: &'a Space<'a>,
+    engines: &'a Engines,
+    budget: &'a Budget,
+    /// Whether an answer of "no model" names the axioms that it needs.
+    cores: bool,
+}
+
+impl<'a> Solver<'a> {
+    /// Refuses a choice of engine that cannot take the spec.
+    pub fn new(
+        space: &'a Space<'a>,
+        engines: &'a Engines,
+        budget: &'a Budget,
+    ) -> Result<Solver<'a>, Diagnostic> {
+        if engines.engine == Engine::Automaton {
+            let bounds = space.frames().next().filter(|_| space.graph().is_some());
+            let Some(bounds) = bounds else {
+                let error = Diagnostic::new("the automaton engine needs a graph from --graph");
+                return Err(error
+                    .help("`remo prove` uses automata on words, trees and graphs of every size"));
+            };
+            let problem = space.problem(bounds, &space.negations);
+            if let Err(Stop::Unsupported { span, reason }) =
+                crate::mso::admits(&problem, space.spec.objective)
+            {
+                let error = space.source.error_at(span, reason);
+                return Err(error.help("the other engines take any formula: leave out --engine"));
+            }
+        }
+        Ok(Solver { space, engines, budget, cores: false })
+    }
+
+    /// Has each answer of "no model" name the axioms that it needs.
+    pub fn with_cores(self, cores: bool) -> Solver<'a> {
+        Solver { cores, ..self }
+    }
+
+    /// The problem of each frame, with these constraints after the axioms.
+    fn problems<'b>(
+        self,
+        label: &'b str,
+        extra: &'b [crate::logic::Expr],
+    ) -> impl Iterator<Item = Problem> + use<'a, 'b> {
+        self.space.frames().map(move |bounds| {
+            self.budget.stats().begin(format!("{label} at {}", self.space.describe(&bounds.sizes)));
+            self.space.problem(bounds, extra)
+        })
+    }
+
+    fn find_in(self, problem: &Problem, budget: &Budget) -> Result<Option<Model>, Stop> {
+        budget.poll()?;
+        self.engines.find(self.space.task(problem), budget)
+    }
+
+    /// The reason for `unknown`, with the width if a graph's decomposition was in use.
+    fn reason(self, stop: &Stop) -> String {
+        match self.space.graph().and_then(GivenGraph::known_width) {
+            Some(width) => format!("{stop}; the graph's decomposition has width {width}"),
+            None => stop.to_string(),
+        }
+    }
+
+    /// A smallest model, or a best one if the spec has an objective.
+    pub fn find(self) -> Outcome {
+        let mut best = None;
+        let result = self.search(&mut best);
+        let mut outcome = match (&result, &best) {
+            (Err(stop), _) => Outcome::new("", Verdict::Unknown, self.reason(stop)),
+            (Ok(()), Some((problem, ..))) => {
+                Outcome::new("", Verdict::Found, self.space.describe(&problem.bounds.sizes))
+            }
+            (Ok(()), None) => {
+                let mut outcome = Outcome::new("", Verdict::None, self.space.describe_all());
+                self.add_core(&[], &mut outcome);
+                outcome
+            }
+        };
+        if let Some((problem, model, value)) = best {
+            let axioms = self.space.spec.axioms.iter().map(|axiom| axiom.formula);
+            let witnesses = explain::witnesses(&problem, &model, axioms, self.budget);
+            outcome.model = Some(self.space.instance(&problem.bounds, &model, &witnesses));
+            if let Some(objective) = self.space.spec.objective {
+                outcome.details.insert("objective".into(), value.to_string().into());
+                outcome.notes.push(match (result, objective.sense) {
+                    (Err(_), _) => format!("the best so far is {value}"),
+                    (Ok(()), Sense::Minimize) => format!("the minimum is {value}"),
+                    (Ok(()), Sense::Maximize) => format!("the maximum is {value}"),
+                });
+            }
+        }
+        outcome
+    }
+
+    /// Keeps in `best` the best model so far, and among equals the first.
+    fn search(self, best: &mut Option<(Problem, Model, i128)>) -> Result<(), Stop> {
+        for problem in self.problems("finding", &[]) {
+            let Some(objective) = self.space.spec.objective else {
+                let Some(model) = self.find_in(&problem, self.budget)? else { continue };
+                *best = Some((problem, model, 0));
+                break;
+            };
+            let mut found = None;
+            let result = self.engines.optimise(
+                self.space.task(&problem),
+                objective,
+                self.budget,
+                &mut found,
+            );
+            if let Some((model, value)) = found
+                && best.as_ref().is_none_or(|&(.., old)| engines::beats(objective, value, old))
+            {
+                *best = Some((problem, model, value));
+            }
+            result?;
+        }
+        Ok(())
+    }
+
+    /// One model of each class, or if `labelled` every model, until `sink` has had enough.
+    pub fn enumerate(
+        self,
+        labelled: bool,
+        sink: &(dyn Fn(Instance) -> ControlFlow<()> + Sync),
+    ) -> Result<(), Stop> {
+        let ended = std::sync::OnceLock::new();
+        for problem in self.problems("models", &[]) {
+            let named = |model: Model| {
+                let flow = sink(self.space.instance(&problem.bounds, &model, &[]));
+                flow.map_break(|()| *ended.get_or_init(|| ()))
+            };
+            self.engines.enumerate(self.space.task(&problem), labelled, self.budget, &named)?;
+            if ended.get().is_some() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of models in all frames together.
+    pub fn count(self) -> Tally {
+        let mut total = Count::default();
+        let mut count =
+            |problem| self.engines.count(self.space.task(&problem), self.budget, &mut total);
+        let stopped = self.problems("counting", &[]).try_for_each(&mut count).err();
+        Tally {
+            classes: (!self.space.has_fixed_structure()).then_some(total.classes),
+            labelled: total.labelled,
+            stopped: stopped.map(|stop| self.reason(&stop)),
+        }
+    }
+
+    /// A DIMACS problem that is satisfiable exactly if some property fails in some frame, or, where
+    /// there is no property, if some frame has a model.
+    pub fn dimacs(self) -> Result<String, Stop> {
+        let mut goals: Vec<_> = self.space.negations.chunks(1).collect();
+        if goals.is_empty() {
+            goals.push(&[]);
+        }
+        let problems = goals.into_iter().flat_map(|goal| self.problems("translating", goal));
+        let texts = problems.map(|problem| crate::sat::dimacs(&problem, self.budget));
+        Ok(any_of(texts.collect::<Result<_, _>>()?))
+    }
+}
+
+/// The disjunction of DIMACS problems: each gets its own variables, and one more that selects it.
+fn any_of(mut problems: Vec<String>) -> String {
+    if problems.len() == 1 {
+        return problems.remove(0);
+    }
+    let (mut body, mut selectors, mut last, mut clauses) = (String::new(), String::new(), 0, 1);
+    for problem in problems {
+        let selector = last + 1;
+        last = selector;
+        let lines = problem.lines().filter(|line| !line.starts_with(['c', 'p']));
+        for literal in
+            lines.flat_map(str::split_whitespace).filter_map(|word| word.parse::<i64>().ok())
+        {
+            if literal == 0 {
+                body += &format!("-{selector} 0\n");
+                clauses += 1;
+            } else {
+                body += &format!("{} ", literal + literal.signum() * selector);
+                last = last.max(literal.abs() + selector);
+            }
+        }
+        selectors += &format!("{selector} ");
+    }
+    format!("p cnf {last} {clauses}\n{body}{selectors}0\n")
+}

@@ -10,6 +10,7 @@ use super::{MAX_ARITY, too_deep, too_wide};
 use crate::logic::{
     Arithmetic, Binder, Comparison, Expr, Kind, Logic, MAX_DEPTH, Node, Quantifier, Role, SortId,
 };
+use crate::span::Span;
 
 type Lowered = Result<Expr, Mistake>;
 
@@ -19,6 +20,8 @@ pub(super) struct Lowerer {
     done: FxHashMap<Id, Expr>,
     /// What each variable binds: one binder for a subset, else one for each column.
     binders: FxHashMap<Id, Vec<Binder>>,
+    /// Each formula, with the place where it is written.
+    pub formulas: Vec<(Expr, Span)>,
     depth: u32,
 }
 
@@ -79,6 +82,9 @@ impl Lowerer {
         };
         if typed.logic.depth(expr) > MAX_DEPTH {
             return Err(too_deep(place.span));
+        }
+        if ty == Type::FORMULA {
+            self.formulas.push((expr, place.span));
         }
         self.done.insert(id, expr);
         Ok(expr)

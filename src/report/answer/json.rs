@@ -33,24 +33,29 @@ fn array<W: Write + ?Sized, T>(
     out.write_all(b"]")
 }
 
-/// An object with a key for each table, whose value is a list of tuples, or else of atoms.
+fn atoms(out: &mut (impl Write + ?Sized), atoms: &[u32], names: &[String]) -> io::Result<()> {
+    array(out, atoms, |out, &atom| string(out, &names[atom as usize]))
+}
+
+pub(super) fn tuples(
+    out: &mut (impl Write + ?Sized),
+    table: &Table,
+    names: &[String],
+) -> io::Result<()> {
+    array(out, table.cells.chunks(table.arity.max(1)), |out, tuple| atoms(out, tuple, names))
+}
+
+/// An object with a key for each table.
 fn tables<'a, W: Write + ?Sized>(
     out: &mut W,
     tables: impl IntoIterator<Item = &'a Table>,
-    names: &[String],
-    tuples: bool,
+    value: impl Fn(&mut W, &Table) -> io::Result<()>,
 ) -> io::Result<()> {
-    let atoms = |out: &mut W, atoms: &[u32]| {
-        array(out, atoms, |out, &atom| string(out, &names[atom as usize]))
-    };
     out.write_all(b"{")?;
     separated(out, tables, |out, table| {
         string(out, &table.name)?;
         out.write_all(b": ")?;
-        match tuples {
-            true => array(out, table.cells.chunks(table.arity.max(1)), atoms),
-            false => atoms(out, &table.cells),
-        }
+        value(out, table)
     })?;
     out.write_all(b"}")
 }
@@ -61,12 +66,12 @@ pub(super) fn instance(
     style: Style<'_>,
 ) -> io::Result<()> {
     out.write_all(b"{\"types\": ")?;
-    tables(out, &model.types, &model.atoms, false)?;
+    tables(out, &model.types, |out, table| atoms(out, &table.cells, &model.atoms))?;
     out.write_all(b", \"relations\": ")?;
-    tables(out, style.shown(&model.relations), &model.atoms, true)?;
+    tables(out, style.shown(&model.relations), |out, table| tuples(out, table, &model.atoms))?;
     if !model.witnesses.is_empty() {
         out.write_all(b", \"witnesses\": ")?;
-        tables(out, &model.witnesses, &model.atoms, true)?;
+        tables(out, &model.witnesses, |out, table| tuples(out, table, &model.atoms))?;
     }
     out.write_all(b"}")
 }

@@ -63,10 +63,11 @@ pub(super) fn instance(
     let types = model.types.iter().map(|table| (label("", table), table, true));
     let relations = style.shown(&model.relations).map(|table| (label("", table), table, false));
     let witnesses = model.witnesses.iter().map(|table| (label("with ", table), table, false));
-    let rows: Vec<_> = types.chain(relations).chain(witnesses).collect();
-    let width = rows.iter().map(|(label, ..)| label.chars().count()).max().unwrap_or(0).min(WIDTH);
+    let tables: Vec<_> = types.chain(relations).chain(witnesses).collect();
+    let width =
+        tables.iter().map(|(label, ..)| label.chars().count()).max().unwrap_or(0).min(WIDTH);
     let name = |atom: &u32| visible(&model.atoms[*atom as usize]);
-    for (label, table, is_type) in rows {
+    for (label, table, is_type) in tables {
         write!(
             out,
             "{:indent$}{label}{:pad$}  ",
@@ -74,26 +75,33 @@ pub(super) fn instance(
             "",
             pad = width.saturating_sub(label.chars().count())
         )?;
-        let margin = indent + width + 2;
         match &table.cells[..] {
-            [] => writeln!(out, "(none)")?,
             all @ [first, second, .., last] if is_type && all.len() > LISTED => {
                 let (first, second, last) = (name(first), name(second), name(last));
                 writeln!(out, "{first}, {second}, ... {last} ({} in all)", all.len())?;
             }
-            cells => {
-                // A row is the tuples that differ only in their last atom.
-                let tuples: Vec<&[u32]> = cells.chunks(table.arity).collect();
-                let lead = table.arity - 1;
-                for (index, row) in tuples.chunk_by(|a, b| a[..lead] == b[..lead]).enumerate() {
-                    let head: String =
-                        row[0][..lead].iter().map(|atom| name(atom) + " -> ").collect();
-                    write!(out, "{:1$}{head}", "", if index == 0 { 0 } else { margin })?;
-                    let atoms = row.iter().map(|tuple| name(&tuple[lead]));
-                    list(out, atoms, margin + head.chars().count())?;
-                }
-            }
+            _ => rows(out, table, &model.atoms, indent + width + 2)?,
         }
+    }
+    Ok(())
+}
+
+/// A table from the column `margin` on. A row is the tuples that differ only in their last atom.
+pub(super) fn rows(
+    out: &mut dyn Write,
+    table: &Table,
+    names: &[String],
+    margin: usize,
+) -> io::Result<()> {
+    if table.cells.is_empty() {
+        return writeln!(out, "(none)");
+    }
+    let (name, lead) = (|atom: &u32| visible(&names[*atom as usize]), table.arity - 1);
+    let tuples: Vec<&[u32]> = table.cells.chunks(table.arity).collect();
+    for (index, row) in tuples.chunk_by(|a, b| a[..lead] == b[..lead]).enumerate() {
+        let head: String = row[0][..lead].iter().map(|atom| name(atom) + " -> ").collect();
+        write!(out, "{:1$}{head}", "", if index == 0 { 0 } else { margin })?;
+        list(out, row.iter().map(|tuple| name(&tuple[lead])), margin + head.chars().count())?;
     }
     Ok(())
 }

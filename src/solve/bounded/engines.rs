@@ -1,0 +1,299 @@
+//! The choice of an engine, for any problem.
+//!
+//! No engine is best at everything, and which one is can rarely be told beforehand. So `auto` names
+//! a favourite and an outsider, gives the favourite a short start that settles most small problems
+//! without a second thread, and then has the two [race].
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use num_bigint::BigUint;
+
+use super::race::race;
+use super::{GivenGraph, verify};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Count, Model, Objective, Problem, Sense, Shard};
+use crate::{mso, sat, search};
+
+/// How long the favourite runs alone.
+const START: Duration = Duration::from_millis(12);
+/// With at most this many open tuples, search needs less time than a translation to SAT.
+const SMALL: u64 = 32;
+/// With more open tuples than this, search has no chance against SAT.
+const SEARCHABLE: u64 = 20_000;
+/// From this width on, SAT is the favourite for finding a model on a graph.
+const WIDE: u32 = 16;
+/// From this many vertices on, a graph that is not wide is left to the automaton alone.
+const LONG: u32 = 20_000;
+/// An outsider that lists models drops out at this many: it is the wrong tool for more.
+pub(super) const FEW: usize = 1000;
+
+/// Which engine answers. Every engine that takes a problem gives the same answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Choose one, or race two
+    #[default]
+    Auto,
+    /// Search through the lattice of values, up to isomorphism
+    Search,
+    /// Translate to SAT
+    Sat,
+    /// Run a tree automaton over a decomposition of the given graph
+    Automaton,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(clap::ValueEnum::to_possible_value(self).ok_or(fmt::Error)?.get_name())
+    }
+}
+
+/// A problem, with the graph that its constants hold if there is one.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub problem: &'a Problem,
+    pub graph: Option<&'a GivenGraph>,
+}
+
+impl<'a> From<&'a Problem> for Task<'a> {
+    fn from(problem: &'a Problem) -> Task<'a> {
+        Task { problem, graph: None }
+    }
+}
+
+/// The engines with their options. The number of jobs is the search's.
+#[derive(Debug, Default)]
+pub(crate) struct Engines {
+    pub engine: Engine,
+    pub search: search::Options,
+    pub sat: sat::Options,
+}
+
+/// What is asked of a problem.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    One(Option<Objective>),
+    All,
+}
+
+/// Whether `value` is better than `other`.
+pub(super) fn beats(objective: Objective, value: i128, other: i128) -> bool {
+    if objective.sense == Sense::Minimize { value < other } else { value > other }
+}
+
+impl Engines {
+    /// The favourite, and the outsider if there is one.
+    pub(super) fn contenders(
+        &self,
+        task: Task<'_>,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<(Engine, Option<Engine>), Stop> {
+        use Engine::{Auto, Automaton, Sat, Search};
+        if self.engine != Auto {
+            return Ok((self.engine, None));
+        }
+        // Shards add up only if each is cut by the same engine.
+        if self.search.shard != Shard::default() {
+            return Ok((Search, None));
+        }
+        let Problem { logic, bounds, .. } = task.problem;
+        let cells = |id: crate::logic::RelId| match &bounds.relations[id.index()].upper {
+            Some(upper) => upper.len() as u64,
+            None => bounds.cells(&logic.relations[id.index()].columns),
+        };
+        let open = bounds.open().map(cells).fold(0, u64::saturating_add);
+        let objective = if let Goal::One(objective) = goal { objective } else { None };
+        if let Some(graph) = task.graph.filter(|_| mso::admits(task.problem, objective).is_ok()) {
+            let wide = graph.decomposition(budget)?.width() >= WIDE;
+            return Ok(match goal {
+                _ if !wide && graph.graph.vertex_count() >= LONG => (Automaton, None),
+                Goal::One(_) if wide => (Sat, Some(Automaton)),
+                Goal::All if open <= 4 * SMALL => (Automaton, Some(Search)),
+                _ => (Automaton, Some(Sat)),
+            });
+        }
+        let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
+        Ok(match goal {
+            Goal::All => (Search, Some(Sat)),
+            Goal::One(_) if open.max(atoms) <= SMALL => (Search, Some(Sat)),
+            Goal::One(_) => (Sat, (open.max(atoms) <= SEARCHABLE).then_some(Search)),
+        })
+    }
+
+    /// The answer of `run` on whichever contender gives one first. A run may be repeated.
+    fn settle<T: Send>(
+        &self,
+        (favourite, outsider): (Engine, Option<Engine>),
+        budget: &Budget,
+        run: impl Fn(Engine, &Budget) -> Result<T, Stop> + Sync,
+    ) -> Result<(Engine, T), Stop> {
+        let alone = |engine, budget: &Budget| run(engine, budget).map(|answer| (engine, answer));
+        let (engine, answer) = match outsider {
+            None => alone(favourite, budget)?,
+            Some(outsider) => match alone(favourite, &budget.within(START)) {
+                Err(Stop::Timeout) if budget.poll().is_ok() => {
+                    race([favourite, outsider], self.search.jobs, budget, &run)?
+                }
+                Err(Stop::Limit(_) | Stop::Unsupported { .. } | Stop::Memory)
+                    if budget.poll().is_ok() =>
+                {
+                    alone(outsider, budget)?
+                }
+                result => result?,
+            },
+        };
+        budget.stats().add(&format!("problems solved by {engine}"), 1);
+        Ok((engine, answer))
+    }
+
+    /// The task as the automaton engine takes it.
+    pub(super) fn question<'a>(
+        &self,
+        task: Task<'a>,
+        budget: &Budget,
+    ) -> Result<mso::Question<'a>, Stop> {
+        let given =
+            task.graph.ok_or_else(|| Stop::Limit("the automaton engine needs a graph".into()))?;
+        let decomposition = given.decomposition(budget)?;
+        Ok(mso::Question {
+            problem: task.problem,
+            graph: &given.graph,
+            decomposition,
+            jobs: self.search.jobs,
+        })
+    }
+
+    /// One model, which has been checked.
+    pub fn find(&self, task: Task<'_>, budget: &Budget) -> Result<Option<Model>, Stop> {
+        let contenders = self.contenders(task, Goal::One(None), budget)?;
+        let start = Instant::now();
+        let (engine, model) =
+            self.settle(contenders, budget, |engine, budget| self.find_by(engine, task, budget))?;
+        if let Some(model) = &model {
+            verify::confirm(task.problem, model, engine, start.elapsed(), budget)?;
+        }
+        Ok(model)
+    }
+
+    /// One model from one engine, unchecked.
+    pub(super) fn find_by(
+        &self,
+        engine: Engine,
+        task: Task<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Model>, Stop> {
+        match engine {
+            Engine::Automaton => mso::find(self.question(task, budget)?, budget),
+            Engine::Sat => sat::find(task.problem, &self.sat, budget),
+            Engine::Search | Engine::Auto => search::find(task.problem, &self.search, budget),
+        }
+    }
+
+    /// Puts a best model and its value in `best`, or after a stop the best that was seen.
+    pub fn optimise(
+        &self,
+        task: Task<'_>,
+        objective: Objective,
+        budget: &Budget,
+        best: &mut Option<(Model, i128)>,
+    ) -> Result<(), Stop> {
+        let (problem, contenders) =
+            (task.problem, self.contenders(task, Goal::One(Some(objective)), budget)?);
+        let (start, seen) = (Instant::now(), Mutex::new(None::<(Engine, Model, i128)>));
+        let result = self.settle(contenders, budget, |engine, budget| {
+            let mut improved = |model: &Model, value| {
+                if let Ok(mut seen) = seen.lock()
+                    && seen.as_ref().is_none_or(|&(.., old)| beats(objective, value, old))
+                {
+                    *seen = Some((engine, model.clone(), value));
+                }
+            };
+            match engine {
+                Engine::Automaton => mso::optimise(self.question(task, budget)?, objective, budget),
+                Engine::Sat => sat::optimise(problem, objective, &self.sat, budget, &mut improved),
+                _ => search::optimise(problem, objective, &self.search, budget, &mut improved),
+            }
+        });
+        let (found, result, budget) = match result {
+            Ok((engine, found)) => {
+                (found.map(|(model, value)| (engine, model, value)), Ok(()), budget.clone())
+            }
+            // What was learnt is still checked, on a little time of its own.
+            Err(stop) => {
+                (seen.into_inner().ok().flatten(), Err(stop), Budget::new(Some(20 * START), None))
+            }
+        };
+        if let Some((engine, model, value)) = found {
+            let confirmed = verify::confirm(problem, &model, engine, start.elapsed(), &budget)
+                .and_then(|()| verify::confirm_value(problem, &model, objective, value, &budget));
+            if confirmed.is_err() {
+                return result.and(confirmed);
+            }
+            *best = Some((model, value));
+        }
+        result
+    }
+
+    /// Adds the classes and labelled models to `total`, which after a stop holds those seen so far.
+    pub fn count(&self, task: Task<'_>, budget: &Budget, total: &mut Count) -> Result<(), Stop> {
+        let contenders = self.contenders(task, Goal::All, budget)?;
+        let partial = Mutex::new(Count::default());
+        let result = self.settle(contenders, budget, |engine, budget| {
+            let mut count = Count::default();
+            let most = if Some(engine) == contenders.1 { FEW } else { usize::MAX };
+            let result = self.count_by(engine, task, most, budget, &mut count);
+            if let Ok(mut partial) = partial.lock()
+                && partial.classes < count.classes
+            {
+                partial.clone_from(&count);
+            }
+            result.map(|()| count)
+        });
+        *total += match &result {
+            Ok((_, count)) => count.clone(),
+            Err(_) => partial.into_inner().unwrap_or_default(),
+        };
+        result.map(drop)
+    }
+
+    /// SAT gives up beyond `most` classes.
+    fn count_by(
+        &self,
+        engine: Engine,
+        task: Task<'_>,
+        most: usize,
+        budget: &Budget,
+        count: &mut Count,
+    ) -> Result<(), Stop> {
+        match engine {
+            Engine::Automaton => {
+                let labelled = mso::count(self.question(task, budget)?, budget)?;
+                *count = Count { classes: labelled.clone(), labelled };
+                Ok(())
+            }
+            Engine::Sat => {
+                let (renamings, most) = (task.problem.bounds.renamings(), BigUint::from(most));
+                sat::enumerate(task.problem, &self.sat, budget, &mut |_, form| {
+                    *count +=
+                        Count { classes: 1_u8.into(), labelled: &renamings / &form.automorphisms };
+                    if count.classes > most {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                })?;
+                if count.classes > most { Err(too_many()) } else { Ok(()) }
+            }
+            _ => search::count(task.problem, &self.search, budget, count),
+        }
+    }
+}
+
+/// Why an outsider drops out of a count or a list.
+pub(super) fn too_many() -> Stop {
+    Stop::Limit("there are too many models for this engine".into())
+}

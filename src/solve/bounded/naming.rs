@@ -1,0 +1,207 @@
+//! From models to instances: the atoms get their names.
+
+use std::sync::{Arc, Mutex};
+
+use super::space::Ground;
+use super::{Space, positions};
+use crate::budget::Budget;
+use crate::logic::{
+    Bounds, Evaluator, Expr, Logic, Model, Node, Role, SortId, Structure, TupleSet, VarId,
+};
+use crate::solve::{Instance, Table};
+
+/// A word or tree of more symbols is not spelt out.
+const MAX_SPELT: usize = 200;
+
+/// What an instance shows.
+#[derive(Default)]
+pub(super) struct Naming {
+    /// Each relation that is shown, with the term for its value.
+    shown: Vec<(String, Expr)>,
+    /// The term for the edges of a graph that is not given.
+    edges: Option<Expr>,
+    /// The names last used, with the number of atoms of each sort that they cover.
+    atoms: Mutex<(Vec<u32>, Arc<Vec<String>>)>,
+}
+
+impl Naming {
+    /// Shows the unknowns, and as much of the structure as is needed to read them.
+    pub fn new(space: &Space<'_>, logic: &mut Logic, with_graph: bool) -> Naming {
+        let open_edges = matches!(&space.ground, Ground::Graphs(graphs) if graphs.has_edges());
+        let (is_open, directed) = (matches!(space.ground, Ground::Graphs(_)), space.is_directed());
+        let mut shown = Vec::new();
+        for id in logic.relation_ids().take(space.constants.len()) {
+            let relation = &logic.relations[id.index()];
+            let shows = match relation.role {
+                Role::Unknown | Role::Letter(_) | Role::Succ | Role::Left | Role::Right => true,
+                role @ (Role::Adj | Role::Arc) => is_open && directed == (role == Role::Arc),
+                role @ (Role::Inc | Role::Src | Role::Dst) => {
+                    (if is_open { open_edges } else { with_graph })
+                        && directed != (role == Role::Inc)
+                }
+                Role::Less | Role::Above | Role::NextLetter(_) => false,
+            };
+            if shows {
+                shown.push((relation.name.clone(), space.encoded(logic.relation(id))));
+            }
+        }
+        let edges = open_edges.then(|| space.encoded(logic.make(Node::Univ(SortId(1)))));
+        Naming { shown, edges, atoms: Mutex::default() }
+    }
+}
+
+impl Space<'_> {
+    /// The relations of an instance that the user already knows, or can tell from the atoms' names.
+    pub fn backdrop(&self, json: bool) -> &'static [&'static str] {
+        match (&self.ground, &self.spec.structure) {
+            (Ground::Graphs(_), _) if json => &[],
+            (_, Structure::Graph { directed: true }) => &["src", "dst"],
+            (_, Structure::Graph { directed: false }) => &["inc"],
+            (_, Structure::Word(_)) if !json => &["succ"],
+            _ => &[],
+        }
+    }
+
+    /// The name of an atom. A repeated edge of a given graph is not told from its twin.
+    fn atom_name(&self, sort: SortId, atom: u32) -> String {
+        let name = &self.logic.sorts[sort.index()].name;
+        match (&self.names[sort.index()], &self.ground, sort.0) {
+            (Some(names), ..) => names[atom as usize].clone(),
+            (_, Ground::Graph(given), 0) => given.graph.name(atom),
+            (_, Ground::Graph(given), _) => given.edge_name(atom, self.is_directed()),
+            (_, Ground::Graphs(graphs), 1) => {
+                let ends = graphs.pairs(u32::MAX).nth(atom as usize).unwrap_or_default();
+                ends.map(|end| self.atom_name(SortId(0), end)).join(if self.is_directed() {
+                    ">"
+                } else {
+                    "-"
+                })
+            }
+            _ if name.ends_with(|c: char| c.is_ascii_digit() || c == '_') => {
+                format!("{name}_{atom}")
+            }
+            _ => format!("{name}{atom}"),
+        }
+    }
+
+    /// The names of the first `size` atoms of a sort.
+    pub(super) fn atom_names(&self, sort: SortId, size: u32) -> Vec<String> {
+        match (&self.names[sort.index()], self.graph()) {
+            (None, Some(given)) if sort == SortId(1) && size > 0 => {
+                given.edge_names(self.is_directed())
+            }
+            _ => (0..size).map(|atom| self.atom_name(sort, atom)).collect(),
+        }
+    }
+
+    /// A tuple in words.
+    pub(super) fn tuple_name(&self, columns: &[SortId], tuple: &[u32]) -> String {
+        let names = columns.iter().zip(tuple).map(|(&sort, &atom)| self.atom_name(sort, atom));
+        names.collect::<Vec<_>>().join(" -> ")
+    }
+
+    /// A model in the user's names, with the values of some variables.
+    pub(super) fn instance(
+        &self,
+        bounds: &Bounds,
+        model: &Model,
+        witnesses: &[(VarId, TupleSet)],
+    ) -> Instance {
+        let (logic, unlimited) = (&*self.logic, std::cell::OnceCell::new());
+        let mut evaluator = None;
+        let mut value = |term: Expr| match *logic.node(term) {
+            Node::Relation(id) => model.value(id).clone(),
+            _ => {
+                let new =
+                    || Evaluator::new(logic, bounds, model, unlimited.get_or_init(Budget::default));
+                evaluator.get_or_insert_with(new).term(term).expect("nothing limits the evaluator")
+            }
+        };
+        let relations =
+            self.naming.shown.iter().map(|(name, term)| (name, logic.columns(*term), value(*term)));
+        let relations: Vec<_> = relations.collect();
+        let edges = self.naming.edges.map(value);
+        let witnesses = witnesses.iter().map(|(var, value)| {
+            let variable = &logic.variables[var.index()];
+            (&variable.name, &variable.columns[..], value.clone())
+        });
+        let witnesses: Vec<_> = witnesses.collect();
+        let mut instance = self.tables(bounds, edges, &relations, &witnesses);
+        // Variables of different quantifiers may share a name, and keys may not.
+        for later in 1..instance.witnesses.len() {
+            let (before, rest) = instance.witnesses.split_at_mut(later);
+            while before.iter().any(|table| table.name == rest[0].name) {
+                rest[0].name.push('\'');
+            }
+        }
+        instance
+    }
+
+    /// The instance with these relations and witnesses. Edges are named only if one of them has some.
+    pub(super) fn tables(
+        &self,
+        bounds: &Bounds,
+        edges: Option<TupleSet>,
+        relations: &[Valued<'_>],
+        witnesses: &[Valued<'_>],
+    ) -> Instance {
+        let mut sizes = bounds.sizes.clone();
+        let on_edges =
+            relations.iter().chain(witnesses).any(|(_, columns, _)| columns.contains(&SortId(1)));
+        if matches!(self.spec.structure, Structure::Graph { .. }) && !on_edges {
+            sizes.truncate(1);
+        }
+        let firsts: Vec<u32> = sizes
+            .iter()
+            .scan(0, |next, size| Some(std::mem::replace(next, *next + size)))
+            .collect();
+        let table = |(name, columns, value): &Valued<'_>| {
+            let cells = value.flat().iter().zip(columns.iter().cycle());
+            let cells = cells.map(|(atom, sort)| firsts[sort.index()] + atom).collect();
+            Table { name: (*name).clone(), arity: columns.len(), cells }
+        };
+        let sort = |(index, &size): (usize, &u32)| {
+            let (name, first) = (self.logic.sorts[index].name.clone(), firsts[index]);
+            let cells = match edges.as_ref().filter(|_| index == 1) {
+                Some(edges) => edges.flat().iter().map(|edge| first + edge).collect(),
+                None => (first..first + size).collect(),
+            };
+            Table { name, arity: 1, cells }
+        };
+        Instance {
+            types: sizes.iter().enumerate().map(sort).collect(),
+            relations: relations.iter().map(table).collect(),
+            witnesses: witnesses.iter().map(table).collect(),
+            atoms: self.shared_names(sizes),
+        }
+    }
+
+    fn shared_names(&self, sizes: Vec<u32>) -> Arc<Vec<String>> {
+        let mut last = self.naming.atoms.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if last.0 != sizes {
+            let names =
+                (0..).zip(&sizes).flat_map(|(sort, &size)| self.atom_names(SortId(sort), size));
+            last.1 = Arc::new(names.collect());
+            last.0 = sizes;
+        }
+        last.1.clone()
+    }
+
+    /// The word or tree of a model, as `--word` or `--tree` would give it, unless it was given.
+    pub(super) fn spelling(&self, model: &Model) -> Option<String> {
+        let Ground::Positions(None) = self.ground else { return None };
+        let mut labels = Vec::new();
+        for letter in 0..self.symbols().len() as u32 {
+            let positions = model.value(self.logic.with_role(Role::Letter(letter))?).flat();
+            labels.extend(positions.iter().map(|&position| (position, letter)));
+        }
+        labels.sort_unstable();
+        let labels: Vec<u32> = labels.into_iter().map(|(_, letter)| letter).collect();
+        let kind = if let Structure::Word(_) = self.spec.structure { "word" } else { "tree" };
+        (labels.len() <= MAX_SPELT)
+            .then(|| format!("the {kind} is {}", positions::spell(self.symbols(), &labels)))
+    }
+}
+
+/// A name with its columns and its tuples.
+pub(super) type Valued<'a> = (&'a String, &'a [SortId], TupleSet);

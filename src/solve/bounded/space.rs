@@ -1,0 +1,272 @@
+//! A spec with everything that is fixed about it, and the frames that are left.
+
+mod fixing;
+
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::engines::Task;
+use super::naming::Naming;
+use super::open_graph::OpenGraph;
+use super::{Fill, Given, GivenGraph, Refusal, Scope, positions, sizes};
+use crate::budget::Budget;
+use crate::formats::Source;
+use crate::logic::{
+    Block, Bound, Bounds, Expr, Logic, Node, Problem, RelId, Role, SortId, Spec, Structure, Symbol,
+    TupleSet,
+};
+use crate::span::Span;
+
+/// What the user fixes beyond the spec.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inputs {
+    pub scopes: Vec<Scope>,
+    pub graph: Option<Arc<GivenGraph>>,
+    pub fills: Vec<Fill>,
+    /// The symbols of a word or a tree, in preorder.
+    pub positions: Option<Vec<u32>>,
+    pub given: Option<Arc<Given>>,
+    /// Whether models carry a given graph along, as a picture needs.
+    pub with_graph: bool,
+    /// Tells the user of a guess that was made.
+    pub notify: Option<fn(&str)>,
+}
+
+/// What a spec ranges over.
+pub(super) enum Ground {
+    Types,
+    Graph(Arc<GivenGraph>),
+    Graphs(OpenGraph),
+    /// One word or tree, by its symbols in preorder, or all of them.
+    Positions(Option<Vec<u32>>),
+}
+
+/// The models of a spec within its scopes.
+pub(crate) struct Space<'a> {
+    pub(super) source: &'a Source,
+    /// Its logic has moved to `logic`, and its formulas are those of the encoding.
+    pub(super) spec: Spec,
+    pub(super) logic: Arc<Logic>,
+    /// What the structure satisfies; these constraints come before the axioms.
+    pub(super) facts: Vec<Expr>,
+    /// The negation of each property.
+    pub(super) negations: Vec<Expr>,
+    pub(super) ground: Ground,
+    pub(super) ranges: Vec<RangeInclusive<u32>>,
+    /// The atoms of each sort whose names had to be written out.
+    pub(super) names: Vec<Option<Vec<String>>>,
+    /// The relations that are the same in every frame.
+    pub(super) constants: Vec<Option<TupleSet>>,
+    weights: Vec<Vec<Option<i64>>>,
+    /// Whether a formula mentions each relation. A constant that none mentions is left empty.
+    used: Vec<bool>,
+    pub(super) naming: Naming,
+    places: OnceLock<FxHashMap<Expr, Vec<Span>>>,
+}
+
+impl<'a> Space<'a> {
+    /// The space for the axioms, properties and objective that are left in `spec`.
+    pub fn new(
+        source: &'a Source,
+        mut spec: Spec,
+        inputs: &Inputs,
+        budget: &Budget,
+    ) -> Result<Space<'a>, Refusal> {
+        let mut logic = std::mem::take(&mut spec.logic);
+        let reachable = logic.reachable(roots(&mut spec).map(|root| *root));
+        let (mut used, mut weighed) =
+            (vec![false; logic.relations.len()], vec![false; spec.weights.len()]);
+        for &expr in &reachable {
+            match *logic.node(expr) {
+                Node::Relation(id) => used[id.index()] = true,
+                Node::Weigh(id, _) => weighed[id.index()] = true,
+                _ => {}
+            }
+        }
+        let mut space = Space {
+            source,
+            logic: Arc::default(),
+            facts: Vec::new(),
+            negations: Vec::new(),
+            ground: Ground::Types,
+            ranges: Vec::new(),
+            names: vec![None; logic.sorts.len()],
+            constants: vec![None; logic.relations.len()],
+            weights: vec![Vec::new(); spec.weights.len()],
+            used,
+            naming: Naming::default(),
+            places: OnceLock::new(),
+            spec,
+        };
+        space.fix_ground(&mut logic, &reachable, inputs)?;
+        space.fix_sizes(&logic, inputs)?;
+        space.fix_constants(&logic, &weighed, inputs, budget)?;
+        space.naming = Naming::new(&space, &mut logic, inputs.with_graph);
+        space.encode(&mut logic);
+        space.negations =
+            space.spec.properties.iter().map(|property| logic.not(property.formula)).collect();
+        space.logic = Arc::new(logic);
+        space.limit_cells()?;
+        Ok(space)
+    }
+
+    /// Adds the facts of the structure, and rewrites the spec if it ranges over graphs.
+    fn encode(&mut self, logic: &mut Logic) {
+        match &mut self.ground {
+            Ground::Graphs(graphs) => {
+                self.facts = std::mem::take(&mut graphs.facts);
+                for root in roots(&mut self.spec) {
+                    *root =
+                        logic.rewrite(*root, &mut graphs.replaced, &mut |_, _, rebuilt| rebuilt);
+                }
+            }
+            Ground::Positions(None) => {
+                self.facts = positions::one_symbol_each(logic, self.symbols().len())
+            }
+            _ => {}
+        }
+    }
+
+    /// The letters of a word spec, or the symbols of a tree spec.
+    pub(super) fn symbols(&self) -> &[Symbol] {
+        match &self.spec.structure {
+            Structure::Word(symbols) | Structure::Tree(symbols) => symbols,
+            _ => &[],
+        }
+    }
+
+    pub(super) fn is_directed(&self) -> bool {
+        self.spec.structure == Structure::Graph { directed: true }
+    }
+
+    /// The given graph.
+    pub(super) fn graph(&self) -> Option<&GivenGraph> {
+        if let Ground::Graph(graph) = &self.ground { Some(graph) } else { None }
+    }
+
+    /// Whether the graph, word or tree is given.
+    pub(super) fn has_fixed_structure(&self) -> bool {
+        matches!(self.ground, Ground::Graph(_) | Ground::Positions(Some(_)))
+    }
+
+    /// The bounds of each frame, with the fewest atoms first.
+    pub fn frames(&self) -> impl Iterator<Item = Bounds> {
+        sizes::ascending(&self.ranges).flat_map(move |sizes| {
+            self.shapes(&sizes).map(move |arities| self.bounds(sizes.clone(), &arities))
+        })
+    }
+
+    /// The arities of the positions of each word or tree; one empty list for anything else.
+    fn shapes(&self, sizes: &[u32]) -> Box<dyn Iterator<Item = Vec<u8>>> {
+        let arity = |&label: &u32| self.symbols()[label as usize].arity;
+        Box::new(std::iter::once(match (&self.ground, &self.spec.structure) {
+            (Ground::Positions(Some(labels)), _) => labels.iter().map(arity).collect(),
+            (_, Structure::Tree(symbols)) => return Box::new(positions::shapes(symbols, sizes[0])),
+            (_, Structure::Word(_)) => vec![0; sizes[0] as usize],
+            _ => Vec::new(),
+        }))
+    }
+
+    fn bounds(&self, mut sizes: Vec<u32>, arities: &[u8]) -> Bounds {
+        let renamed = match &self.ground {
+            Ground::Types => sizes.len(),
+            Ground::Graphs(graphs) => {
+                sizes[1] = graphs.pairs(sizes[0]).count() as u32;
+                1
+            }
+            _ => 0,
+        };
+        let block = |sort: usize| Block { sort: SortId(sort as u32), atoms: 0..sizes[sort] };
+        Bounds {
+            blocks: (0..renamed).filter(|&sort| self.names[sort].is_none()).map(block).collect(),
+            relations: self
+                .logic
+                .relation_ids()
+                .map(|id| self.bound(id, &sizes, arities))
+                .collect(),
+            weights: self.weights.clone(),
+            sizes,
+        }
+    }
+
+    fn bound(&self, id: RelId, sizes: &[u32], arities: &[u8]) -> Bound {
+        let relation = &self.logic.relations[id.index()];
+        let (role, arity) = (relation.role, relation.columns.len());
+        if let Some(Some(value)) = self.constants.get(id.index()) {
+            return Bound::exactly(value.clone());
+        }
+        match &self.ground {
+            Ground::Graphs(graphs) => {
+                graphs.bound(&self.logic, id, sizes[0]).unwrap_or_else(|| Bound::free(arity))
+            }
+            _ if role == Role::Unknown => Bound::free(arity),
+            Ground::Positions(labels)
+                if self.used[id.index()] || !matches!(role, Role::Less | Role::Above) =>
+            {
+                positions::bound(role, self.symbols(), arities, labels.as_deref())
+            }
+            _ => Bound::exactly(TupleSet::empty(arity)),
+        }
+    }
+
+    /// The facts and axioms within the bounds, followed by further constraints.
+    pub(super) fn problem(&self, bounds: Bounds, further: &[Expr]) -> Problem {
+        let axioms = self.spec.axioms.iter().map(|axiom| &axiom.formula);
+        let constraints = self.facts.iter().chain(axioms).chain(further).copied().collect();
+        Problem { logic: self.logic.clone(), bounds, constraints }
+    }
+
+    pub(super) fn task<'b>(&'b self, problem: &'b Problem) -> Task<'b> {
+        Task { problem, graph: self.graph() }
+    }
+
+    /// The sizes of one frame, in words.
+    pub(super) fn describe(&self, sizes: &[u32]) -> String {
+        self.describe_ranges(sizes.iter().map(|&size| size..=size))
+    }
+
+    /// The sizes of all frames, in words.
+    pub(super) fn describe_all(&self) -> String {
+        self.describe_ranges(self.ranges.iter().cloned())
+    }
+
+    fn describe_ranges(&self, ranges: impl Iterator<Item = RangeInclusive<u32>>) -> String {
+        let sorts = if let Ground::Graphs(_) = self.ground { 1 } else { usize::MAX };
+        let described = self.logic.sorts.iter().zip(ranges).take(sorts).map(|(sort, range)| {
+            match range.into_inner() {
+                (least, most) if least == most => format!("{} = {least}", sort.name),
+                (least, most) => format!("{} = {least}..{most}", sort.name),
+            }
+        });
+        described.collect::<Vec<_>>().join(", ")
+    }
+
+    /// The places in the source where exactly this formula is written.
+    pub(super) fn places(&self, formula: Expr) -> impl Iterator<Item = Span> {
+        let places = self.places.get_or_init(|| {
+            let mut places: FxHashMap<Expr, Vec<Span>> = FxHashMap::default();
+            for (written, span) in crate::lang::remo::formulas(self.source) {
+                places.entry(self.encoded(written)).or_default().push(span);
+            }
+            places
+        });
+        places.get(&formula).into_iter().flatten().copied()
+    }
+
+    /// What stands for an expression of the spec.
+    pub(super) fn encoded(&self, written: Expr) -> Expr {
+        match &self.ground {
+            Ground::Graphs(graphs) => graphs.replaced.get(&written).copied().unwrap_or(written),
+            _ => written,
+        }
+    }
+}
+
+/// The expressions that the questions are about.
+fn roots(spec: &mut Spec) -> impl Iterator<Item = &mut Expr> {
+    let formulas =
+        spec.axioms.iter_mut().chain(&mut spec.properties).map(|named| &mut named.formula);
+    formulas.chain(spec.objective.as_mut().map(|objective| &mut objective.value))
+}

@@ -1,0 +1,80 @@
+//! The check of a model before it is reported.
+
+use std::time::Duration;
+
+use super::engines::{Engine, Engines, Task};
+use crate::budget::{Budget, Stop};
+use crate::logic::{Bound, Evaluator, Model, Objective, Problem};
+
+/// The least time that a second engine has for a model that is too much for the evaluator.
+const SECOND_OPINION: Duration = Duration::from_millis(50);
+/// The most atoms for which a second engine is asked; it would need too much memory for more.
+const MAX_ATOMS: u32 = 5000;
+
+/// Steps of the evaluator that are enough for several passes over the problem's structure.
+pub(super) fn steps_for(problem: &Problem) -> u64 {
+    let atoms: u64 = problem.bounds.sizes.iter().map(|&size| u64::from(size)).sum();
+    let tuples: usize = problem.bounds.relations.iter().map(|bound| bound.lower.len()).sum();
+    1_000_000 + 30 * (atoms + tuples as u64)
+}
+
+/// Fails with [`Stop::Fault`] if the model is shown not to be one.
+///
+/// The effort is kept in proportion to the time that `finder` `spent`. Where the evaluator would
+/// have to try all subsets of a large set, another engine solves the problem with the model fixed.
+pub(super) fn confirm(
+    problem: &Problem,
+    model: &Model,
+    finder: Engine,
+    spent: Duration,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    let steps = steps_for(problem) + 4 * spent.as_micros() as u64;
+    let accepted = match problem.accepts(model, steps, budget) {
+        Err(Stop::Limit(_)) => second_opinion(problem, model, finder, spent, budget),
+        accepted => Some(accepted?),
+    };
+    match accepted {
+        Some(true) => {}
+        Some(false) => return Err(Stop::Fault(format!("the {finder} engine gave a wrong model"))),
+        None => budget.stats().add("models too large to check twice", 1),
+    }
+    Ok(())
+}
+
+fn second_opinion(
+    problem: &Problem,
+    model: &Model,
+    finder: Engine,
+    spent: Duration,
+    budget: &Budget,
+) -> Option<bool> {
+    let mut fixed = problem.clone();
+    if fixed.bounds.sizes.iter().any(|&size| size > MAX_ATOMS) {
+        return None;
+    }
+    fixed.bounds.relations = model.relations.iter().cloned().map(Bound::exactly).collect();
+    fixed.bounds.blocks.clear();
+    let other = if finder == Engine::Sat { Engine::Search } else { Engine::Sat };
+    let budget = budget.within(SECOND_OPINION.max(spent / 4));
+    let found = Engines::default().find_by(other, Task::from(&fixed), &budget);
+    found.ok().map(|model| model.is_some())
+}
+
+/// Fails with [`Stop::Fault`] if the objective does not have this value in the model.
+pub(super) fn confirm_value(
+    problem: &Problem,
+    model: &Model,
+    objective: Objective,
+    value: i128,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    let evaluator = Evaluator::new(&problem.logic, &problem.bounds, model, budget);
+    match evaluator.limited(steps_for(problem)).integer(objective.value) {
+        Ok(real) if real != value => {
+            Err(Stop::Fault(format!("an objective of {real} was given as {value}")))
+        }
+        Ok(_) | Err(Stop::Limit(_)) => Ok(()),
+        Err(stop) => Err(stop),
+    }
+}
