@@ -50,6 +50,7 @@ const TIMEOUT: u8 = 1;
 const MEMORY: u8 = 2;
 const INTERRUPTED: u8 = 3;
 const CANCELLED: u8 = 4;
+const PAUSED: u8 = 5;
 
 /// How often the watchdog looks.
 const TICK: Duration = Duration::from_millis(4);
@@ -99,6 +100,7 @@ impl Budget {
             match (shared.state.load(Relaxed), &shared.parent) {
                 (RUNNING, None) => return Ok(()),
                 (RUNNING, Some(parent)) => shared = &parent.0,
+                (PAUSED, _) => shared.wait()?,
                 (state, _) => return Err(stop_of(state)),
             }
         }
@@ -126,6 +128,12 @@ impl Budget {
         self.0.end(CANCELLED);
     }
 
+    /// Makes [`poll`](Budget::poll) wait, or lets it go on, so that rivals can take turns on a core.
+    pub fn pause(&self, paused: bool) {
+        let (from, to) = if paused { (RUNNING, PAUSED) } else { (PAUSED, RUNNING) };
+        let _ = self.0.state.compare_exchange(from, to, Relaxed, Relaxed);
+    }
+
     /// Ends the work at the user's request.
     pub fn interrupt(&self) {
         self.0.end(INTERRUPTED);
@@ -140,7 +148,15 @@ impl Budget {
 impl Shared {
     /// The first reason to stop is the one that is kept.
     fn end(&self, state: u8) {
-        let _ = self.state.compare_exchange(RUNNING, state, Relaxed, Relaxed);
+        let going = |old| matches!(old, RUNNING | PAUSED).then_some(state);
+        let _ = self.state.fetch_update(Relaxed, Relaxed, going);
+    }
+
+    /// Sleeps for a moment of a pause. An ancestor's end also ends the pause.
+    #[cold]
+    fn wait(&self) -> Result<(), Stop> {
+        std::thread::sleep(Duration::from_micros(500));
+        self.parent.as_ref().map_or(Ok(()), Budget::poll)
     }
 }
 
