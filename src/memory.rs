@@ -1,16 +1,22 @@
 //! The allocator of the `remo` program, which can measure the peak of a piece of work.
+//!
+//! Small blocks come from mimalloc, which is fast on them. Large ones come from the system, which
+//! grows them without a copy and takes them back at once, so resident memory follows what is held.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(feature = "mimalloc")]
-use mimalloc::MiMalloc as Inner;
+use mimalloc::MiMalloc as Small;
 #[cfg(not(feature = "mimalloc"))]
-use std::alloc::System as Inner;
+use std::alloc::System as Small;
 
 /// mimalloc, or the system's allocator without that feature. It counts only during a measurement.
 pub struct Allocator;
+
+/// The size from which a block comes from the system.
+const LARGE: usize = 4 << 20;
 
 /// How many measurements are under way.
 static MEASURING: AtomicUsize = AtomicUsize::new(0);
@@ -42,29 +48,105 @@ fn record(change: isize) {
     }
 }
 
-// SAFETY: each call goes unchanged to an allocator, and `record` neither allocates nor unwinds.
+/// Asks for huge pages under a large block, which saves page faults and misses of the TLB.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
+    const PAGE: usize = 4096;
+    const MADV_HUGEPAGE: i32 = 14;
+    unsafe extern "C" {
+        fn madvise(start: *mut u8, length: usize, advice: i32) -> i32;
+    }
+    if !block.is_null() {
+        let before = block.addr() % PAGE;
+        // SAFETY: the block lies in these pages, and the advice changes none of their contents.
+        unsafe { madvise(block.wrapping_sub(before), before + size, MADV_HUGEPAGE) };
+    }
+    block
+}
+
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
+fn on_huge_pages(block: *mut u8, _: usize) -> *mut u8 {
+    block
+}
+
+// SAFETY: a block's size alone decides which allocator has it, and each call goes unchanged to that
+// one. `record` neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(layout.size() as isize);
-        unsafe { Inner.alloc(layout) }
+        match layout.size() {
+            ..LARGE => unsafe { Small.alloc(layout) },
+            size => on_huge_pages(unsafe { System.alloc(layout) }, size),
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         record(layout.size() as isize);
-        unsafe { Inner.alloc_zeroed(layout) }
+        match layout.size() {
+            ..LARGE => unsafe { Small.alloc_zeroed(layout) },
+            size => on_huge_pages(unsafe { System.alloc_zeroed(layout) }, size),
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         record(-(layout.size() as isize));
-        unsafe { Inner.dealloc(block, layout) }
+        match layout.size() {
+            ..LARGE => unsafe { Small.dealloc(block, layout) },
+            _ => unsafe { System.dealloc(block, layout) },
+        }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        if (layout.size() < LARGE) != (size < LARGE) {
+            return unsafe { self.move_across(block, layout, size) };
+        }
         record(size as isize - layout.size() as isize);
-        unsafe { Inner.realloc(block, layout, size) }
+        match size {
+            ..LARGE => unsafe { Small.realloc(block, layout, size) },
+            _ => on_huge_pages(unsafe { System.realloc(block, layout, size) }, size),
+        }
+    }
+}
+
+impl Allocator {
+    /// Resizes a block that has to change its allocator, under the contract of `realloc`.
+    #[cold]
+    unsafe fn move_across(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: by that contract the new layout is valid, and `block` is live and has `layout`.
+        unsafe {
+            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                self.dealloc(block, layout);
+            }
+            moved
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_keeps_its_bytes_between_the_allocators_and_its_peak_is_measured() {
+        let layout = |size| Layout::from_size_align(size, 8).unwrap();
+        let sizes = [100, 1000, LARGE, 3 * LARGE, 50];
+        // SAFETY: each call has the block and the layout that the one before it left.
+        let (last, peak) = peak_during(|| unsafe {
+            let mut block = Allocator.alloc_zeroed(layout(sizes[0]));
+            block.add(49).write(7);
+            for step in sizes.windows(2) {
+                block = Allocator.realloc(block, layout(step[0]), step[1]);
+            }
+            let last = block.add(48).cast::<[u8; 2]>().read();
+            Allocator.dealloc(block, layout(50));
+            last
+        });
+        assert_eq!((last, peak), ([0, 7], 3 * LARGE as u64 + 50));
     }
 }

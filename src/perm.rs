@@ -208,8 +208,11 @@ impl std::error::Error for Error {}
 /// Whether the slice has each number below its length once, and at most [`MAX_DEGREE`] of them.
 #[inline]
 pub fn is_permutation(images: &[u8]) -> bool {
-    let add = |(seen, bits): (u64, u8), &image: &u8| (seen | 1 << (image % 64), bits | image);
-    let (seen, bits) = images.iter().fold((0, 0), add);
+    let (mut seen, mut bits) = (0u64, 0);
+    for &image in images {
+        seen |= 1 << (image % 64);
+        bits |= image;
+    }
     images.len() <= MAX_DEGREE && bits < 64 && seen == points(images.len())
 }
 
@@ -250,7 +253,17 @@ fn members(mut mask: u64) -> impl Iterator<Item = u8> {
 /// How many points of a mask are below `point`.
 #[inline]
 fn rank(mask: u64, point: u8) -> u8 {
-    (mask & ((1 << point) - 1)).count_ones() as u8
+    /// Portable builds have no instruction for this, and the table is faster than arithmetic.
+    static ONES: [u8; 1 << 12] = {
+        let (mut ones, mut bits) = ([0; 1 << 12], 0usize);
+        while bits < ones.len() {
+            ones[bits] = bits.count_ones() as u8;
+            bits += 1;
+        }
+        ones
+    };
+    let below = mask & ((1 << point) - 1);
+    if below < 1 << 12 { ONES[below as usize] } else { below.count_ones() as u8 }
 }
 
 /// The rank of each image among those that are not before it, up to degree 16.

@@ -6,7 +6,12 @@ mod formula;
 pub(crate) use acceptor::Acceptor;
 pub(crate) use formula::{Formula, Node};
 
+use smallvec::SmallVec;
+
 use super::partition::Partition;
+
+/// The states whose edges are fetched together.
+const BATCH: usize = 32;
 
 /// A transition, seen from one of its ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,16 +40,7 @@ impl Default for Lts {
 impl Lts {
     /// The system of these sources and edges, which may come in any order and repeat.
     pub fn new(states: u32, transitions: impl Iterator<Item = (u32, Edge)> + Clone) -> Lts {
-        let Lts { mut starts, mut edges } = Lts::grouped(states, transitions);
-        let mut kept = 0;
-        for state in 0..states as usize {
-            let range = starts[state] as usize..starts[state + 1] as usize;
-            starts[state] = kept as u32;
-            kept = sort_distinct_to(&mut edges, range, kept);
-        }
-        starts[states as usize] = kept as u32;
-        edges.truncate(kept);
-        Lts { starts, edges }
+        Lts::grouped(states, transitions).tidied()
     }
 
     /// Adds the next state. Its edges may lead to states that are yet to be added.
@@ -109,10 +105,16 @@ impl Lts {
         let mut seen = fixedbitset::FixedBitSet::with_capacity(self.states() as usize);
         let mut is_new = |&state: &u32| !seen.put(state as usize) && allowed(state);
         let mut order: Vec<u32> = roots.into_iter().filter(&mut is_new).collect();
-        let mut done = 0;
-        while let Some(&state) = order.get(done) {
-            order.extend(self.edges(state).iter().map(|edge| edge.state).filter(&mut is_new));
-            done += 1;
+        let (mut done, mut targets) = (0, Vec::new());
+        while done < order.len() {
+            let batch = &order[done..order.len().min(done + BATCH)];
+            done += batch.len();
+            self.for_each_row(batch, |edges| targets.extend(edges.iter().map(|edge| edge.state)));
+            for state in targets.drain(..) {
+                if is_new(&state) {
+                    order.push(state);
+                }
+            }
         }
         order
     }
@@ -155,17 +157,43 @@ impl Lts {
         self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize
     }
 
+    /// Shows the edges of each state. Finding a batch of rows before reading any lets the cache
+    /// misses overlap.
+    #[inline]
+    fn for_each_row(&self, states: &[u32], mut take: impl FnMut(&[Edge])) {
+        for batch in states.chunks(BATCH) {
+            let rows: SmallVec<[&[Edge]; BATCH]> =
+                batch.iter().map(|&state| self.edges(state)).collect();
+            let firsts = rows.iter().filter_map(|row| row.first());
+            std::hint::black_box(firsts.fold(0, |touched, edge| touched ^ edge.state));
+            rows.iter().for_each(|row| take(row));
+        }
+    }
+
     /// These states with their targets renumbered. An edge to `u32::MAX` is dropped.
     fn image(&self, states: &[u32], numbers: &[u32]) -> Lts {
         let mut image = Lts::default();
-        image.edges.reserve_exact(states.iter().map(|&state| self.positions(state).len()).sum());
-        for &state in states {
-            let renumber = |edge: &Edge| Edge { state: numbers[edge.state as usize], ..*edge };
-            image.push_state(
-                self.edges(state).iter().map(renumber).filter(|edge| edge.state != u32::MAX),
-            );
+        image.starts.reserve_exact(states.len());
+        self.for_each_row(states, |edges| {
+            image.edges.extend_from_slice(edges);
+            image.starts.push(image.edges.len() as u32);
+        });
+        image.edges.iter_mut().for_each(|edge| edge.state = numbers[edge.state as usize]);
+        image.tidied()
+    }
+
+    /// The system with each state's edges sorted and distinct.
+    fn tidied(mut self) -> Lts {
+        let (states, mut kept) = (self.states(), 0);
+        for state in 0..states {
+            let range = self.positions(state);
+            self.starts[state as usize] = kept as u32;
+            kept = sort_distinct_to(&mut self.edges, range, kept);
         }
-        image
+        self.starts[states as usize] = kept as u32;
+        self.edges.truncate(kept);
+        self.edges.shrink_to_fit();
+        self
     }
 
     /// A counting sort by source.
@@ -188,14 +216,15 @@ impl Lts {
     }
 }
 
-/// Sorts a range, moves its distinct edges down to `to`, and gives their end.
+/// Sorts a range, moves its distinct edges down to `to`, and gives their end. Those that lead to
+/// `u32::MAX` are left out.
 #[inline]
 fn sort_distinct_to(edges: &mut [Edge], range: std::ops::Range<usize>, to: usize) -> usize {
     edges[range.clone()]
         .sort_unstable_by_key(|edge| u64::from(edge.label) << 32 | u64::from(edge.state));
     let mut end = to;
     for position in range {
-        if end == to || edges[end - 1] != edges[position] {
+        if edges[position].state != u32::MAX && (end == to || edges[end - 1] != edges[position]) {
             edges[end] = edges[position];
             end += 1;
         }

@@ -1,5 +1,6 @@
 //! `remo compare`.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -96,8 +97,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         write_file(path, |out| writeln!(out, "{}", shown(as_json)))?;
     }
     // A closed pipe must not turn `fails` into success.
-    write_file(Path::new("-"), |out| writeln!(out, "{}", shown(context.common.json)))?;
-    Ok(if difference.is_none() { Status::Success } else { Status::Negative })
+    match context.print(|out| writeln!(out, "{}", shown(context.common.json))) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(if difference.is_none() { Status::Success } else { Status::Negative }),
+    }
 }
 
 /// A graph without a root gets its only vertex, or the only one that no edge enters.

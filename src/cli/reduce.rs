@@ -2,7 +2,7 @@
 
 pub(super) mod input;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::{Context, Failure, Status};
@@ -58,6 +58,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     let usual = (!map_is_printed && !is_too_long).then_some(stdout);
     let target = output.or(usual).filter(|&path| !json || path != stdout);
     match (target, format) {
+        (Some(path), Some(format)) if path == stdout => {
+            context.print(|out| system.write(out, format))?
+        }
         (Some(path), Some(format)) => write_system(path, system, format)?,
         (Some(path), None) => picture::write_drawings(path, &[drawing(system, &args.file)?])?,
         (None, _) => {}
@@ -73,7 +76,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         if map_is_printed {
             answer["blocks"] = reduced.blocks().collect();
         }
-        writeln!(io::stdout(), "{answer}")?;
+        context.print(|out| writeln!(out, "{answer}"))?;
         return Ok(Status::Success);
     }
     let hint = if target.is_none() && !map_is_printed { "; -o FILE writes them" } else { "" };
@@ -82,9 +85,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         before.0, before.1
     );
     if target == Some(stdout) || map_is_printed {
-        writeln!(io::stderr(), "{summary}")?;
+        (context.files.notify)(&summary);
     } else {
-        writeln!(io::stdout(), "{summary}")?;
+        context.print(|out| writeln!(out, "{summary}"))?;
     }
     Ok(Status::Success)
 }

@@ -150,18 +150,18 @@ impl System {
 /// The value of a state's number or of a count.
 #[inline]
 fn number(source: &Source, text: &str, what: &str) -> Result<u32, Diagnostic> {
-    let digit = |value: u32, byte: u8| {
-        value.checked_mul(10)?.checked_add(byte.is_ascii_digit().then(|| u32::from(byte - b'0'))?)
-    };
-    text.bytes().try_fold(0, digit).filter(|_| !text.is_empty()).ok_or_else(|| {
-        let is_large = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-        let message = if is_large {
-            format!("{what} is past the limit of {}", u32::MAX)
-        } else {
-            format!("expected {what}")
-        };
-        source.error_in(text, message)
-    })
+    let (mut value, mut is_number) = (0u64, !text.is_empty());
+    for byte in text.bytes() {
+        is_number &= byte.is_ascii_digit();
+        value = (10 * value + u64::from(byte & 15)).min(1 << 32);
+    }
+    match u32::try_from(value) {
+        Ok(value) if is_number => Ok(value),
+        _ if is_number => {
+            Err(source.error_in(text, format!("{what} is past the limit of {}", u32::MAX)))
+        }
+        _ => Err(source.error_in(text, format!("expected {what}"))),
+    }
 }
 
 /// The lines that are not blank, trimmed.

@@ -43,6 +43,19 @@ impl Nodes {
         (letters >> letter & 1 == 1).then(|| first + usize::from(rank(letters, letter)))
     }
 
+    /// How many letters of a word can be read from the root, and the slot of the last edge taken.
+    #[inline]
+    pub fn follow(&self, word: &[u8]) -> (usize, usize) {
+        let mut slot = ROOT;
+        for (depth, &letter) in word.iter().enumerate() {
+            match self.find(self.slots[slot], letter) {
+                Some(next) => slot = next,
+                None => return (depth, slot),
+            }
+        }
+        (word.len(), slot)
+    }
+
     /// The letters and edges of the node that an edge leads to.
     #[inline]
     pub fn edges(&self, edge: u32) -> impl Iterator<Item = (u8, u32)> {

@@ -32,18 +32,10 @@ impl Prefix {
         Prefix { degree, nodes: Nodes::new(degree), suffix, shared: FxHashMap::default(), count: 0 }
     }
 
-    /// How many letters the automaton can read, and the slot of the last edge on the way.
     #[inline]
     fn follow(&self, permutation: &[u8]) -> (usize, usize) {
         super::expect_permutation(permutation, self.degree);
-        let mut slot = ROOT;
-        for (depth, &letter) in permutation.iter().enumerate() {
-            match self.nodes.find(self.nodes.slots[slot], letter) {
-                Some(next) => slot = next,
-                None => return (depth, slot),
-            }
-        }
-        (self.degree, slot)
+        self.nodes.follow(permutation)
     }
 
     /// Copies the shared states that `prefix` reaches, and gives the slot of the edge to the last.

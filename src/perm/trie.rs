@@ -31,8 +31,10 @@ impl Trie {
 
     #[inline]
     fn has(&self, permutation: &[u8]) -> bool {
-        let next = |edge, letter| Some(self.nodes.slots[self.nodes.find(edge, letter)?]);
-        key(permutation).try_fold(self.nodes.slots[ROOT], next).is_some_and(|edge| edge & MARK != 0)
+        let mut buffer = [0; MAX_DEGREE];
+        let key = key(permutation, &mut buffer);
+        let (known, slot) = self.nodes.follow(key);
+        known == key.len() && self.nodes.slots[slot] & MARK != 0
     }
 
     /// Shows `take` each node from `edge` down, with its key and whether that is stored.
@@ -46,21 +48,23 @@ impl Trie {
     }
 }
 
-/// The letters of a permutation's key.
+/// Writes a permutation's key. Where a cycle ends is a selection and no branch, since it cannot be
+/// predicted.
 #[inline]
-fn key(permutation: &[u8]) -> impl Iterator<Item = u8> {
-    let moves = |(point, &image): (u8, &u8)| u64::from(point != image) << point;
-    let mut left: u64 = (0..).zip(permutation).map(moves).sum();
+fn key<'a>(permutation: &[u8], buffer: &'a mut Word) -> &'a [u8] {
+    let (mut left, mut length) = (0u64, 0);
+    for (point, &image) in (0..).zip(permutation) {
+        left |= u64::from(point != image) << point;
+        length += usize::from(point != image);
+    }
     let mut point = left.trailing_zeros() as u8;
-    std::iter::from_fn(move || {
-        if left == 0 {
-            return None;
-        }
-        let (letter, least) = (permutation[usize::from(point)], left.trailing_zeros() as u8);
-        left ^= 1 << letter;
-        point = if letter == least { left.trailing_zeros() as u8 } else { letter };
-        Some(letter)
-    })
+    for letter in &mut buffer[..length] {
+        *letter = permutation[usize::from(point)];
+        let closes = *letter == left.trailing_zeros() as u8;
+        left ^= 1 << *letter;
+        point = std::hint::select_unpredictable(closes, left.trailing_zeros() as u8, *letter);
+    }
+    &buffer[..length]
 }
 
 /// The permutation that has this key.
@@ -112,18 +116,11 @@ impl Store for Trie {
 
     fn insert(&mut self, permutation: &[u8]) -> bool {
         super::expect_permutation(permutation, self.degree);
-        let mut slot = ROOT;
-        let mut letters = key(permutation);
-        let unknown = letters.find(|&letter| {
-            let next = self.nodes.find(self.nodes.slots[slot], letter);
-            slot = next.unwrap_or(slot);
-            next.is_none()
-        });
-        if let Some(letter) = unknown {
-            let mut rest = [0; MAX_DEGREE];
-            let length = rest.iter_mut().zip(letters).map(|(kept, letter)| *kept = letter).count();
-            let link = |edge, &letter| self.nodes.link(letter, edge);
-            let chain = rest[..length].iter().rfold(MARK, link);
+        let mut buffer = [0; MAX_DEGREE];
+        let key = key(permutation, &mut buffer);
+        let (known, slot) = self.nodes.follow(key);
+        if let Some((&letter, rest)) = key[known..].split_first() {
+            let chain = rest.iter().rfold(MARK, |edge, &letter| self.nodes.link(letter, edge));
             self.nodes.add_edge(slot, letter, chain);
         } else if self.nodes.slots[slot] & MARK == 0 {
             self.nodes.slots[slot] |= MARK;

@@ -206,10 +206,12 @@ impl<'a> Walk<'a> {
     }
 
     fn show_tails(&mut self, place: Place, tails: u32) -> ControlFlow<()> {
-        let mut unused = members(place.unused);
-        let letters: [u8; TAIL] = std::array::from_fn(|_| unused.next().unwrap_or(0));
+        let mut letters = [0; TAIL];
+        letters.iter_mut().zip(members(place.unused)).for_each(|(letter, point)| *letter = point);
         for tail in members((tails & EVERY_TAIL).into()) {
-            let ending = ARRANGEMENTS[usize::from(tail)].map(|at| letters[usize::from(at % 4)]);
+            let ([a, b, c, d], letter) =
+                (ARRANGEMENTS[usize::from(tail)], |at: u8| letters[usize::from(at % 4)]);
+            let ending = [letter(a), letter(b), letter(c), letter(d)];
             self.word[place.depth..][..TAIL].copy_from_slice(&ending);
             self.show(self.degree)?;
         }

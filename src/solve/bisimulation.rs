@@ -54,7 +54,9 @@ pub(crate) fn reduce(
     let partition =
         coarsest(&system.lts, &system.colours, choose(algorithm, &system.lts, budget), budget)?;
     let first = &partition.representatives;
-    system.lts = system.lts.quotient(&partition);
+    if first.len() < partition.block_of.len() {
+        system.lts = system.lts.quotient(&partition);
+    }
     system.colours = select(&system.colours, first);
     if let Kind::Acceptor { accepting, .. } = &mut system.kind {
         *accepting = select(accepting, first);

@@ -12,7 +12,7 @@ use crate::perm::experiment::{self, Contender, Method, Order, Trial, Workload};
 use crate::report::stores;
 
 /// The memory that the process stays within unless `--max-memory` is given: the thesis's machine's.
-const DEFAULT_MEMORY: u64 = 2_000_000_000;
+const DEFAULT_MEMORY: ByteSize = ByteSize::gb(2);
 
 /// Time each store on building a set and walking its whole complement, and measure its memory
 #[derive(clap::Args)]
@@ -99,14 +99,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         (_, true) => stores::write_csv,
         _ => stores::write_tables,
     };
-    print(&mut io::stdout().lock(), &trials)?;
-    match measured {
-        Err(Failure::Stopped(stop)) => {
-            (context.files.notify)(&format!("the remaining sets were not measured: {stop}"));
-            return Ok(Status::Unknown);
-        }
-        other => other?,
-    }
+    context.print(|out| print(out, &trials))?;
+    measured?;
     let outgrown = |contender: &Contender| {
         trials
             .iter()
@@ -118,8 +112,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     if outgrown.is_empty() {
         return Ok(Status::Success);
     }
-    let limit = context.budget.max_memory();
-    let size = ByteSize(limit.unwrap_or(DEFAULT_MEMORY)).display().si();
+    let limit = context.common.max_memory;
+    let size = limit.unwrap_or(DEFAULT_MEMORY).display().si();
     (context.files.notify)(&format!("{} would outgrow --max-memory {size}", outgrown.join(", ")));
     Ok(if limit.is_some() { Status::Unknown } else { Status::Success })
 }
@@ -144,7 +138,7 @@ fn measure(args: &Args, context: &Context, trials: &mut Vec<Trial>) -> Result<()
             suffix: args.suffix,
             batch: args.batch as usize,
             rounds: args.rounds.unwrap_or(if workload.degree > 10 { 1 } else { 3 }),
-            max_bytes: room(context.budget.max_memory().unwrap_or(DEFAULT_MEMORY)),
+            max_bytes: room(context.common.max_memory.unwrap_or(DEFAULT_MEMORY).as_u64()),
         };
         for &order in or_default(&args.order, &[Order::Sorted, Order::Shuffled]) {
             trials.push(method.trial(&workload, order, &context.budget)?);

@@ -57,11 +57,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
             "each line is read as a cycle; --one-line reads it as a list of images",
         );
     }
-    let store = fill(args, &list, &context.budget)?;
+    let budget = &context.budget;
+    let store = fill(args, &list, budget)?;
     let stored = store.count();
     let complement = perm::factorial(list.degree) - &stored;
     let states = (context.common.json || context.common.stats).then(|| store.states()).flatten();
-    let stats = context.budget.stats();
+    let stats = budget.stats();
     stats.set("stored", &stored);
     stats.set("store bytes", store.bytes());
     states.inspect(|states| stats.set("states", states));
@@ -72,14 +73,13 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
             picture::write_drawings(path, &[drawing(args, &*store, list.first)?])?
         }
         None if context.common.json => {}
-        _ => {
-            let listed = write_file(output.unwrap_or(Path::new("-")), |out| {
-                write_complement(out, &*store, list.first, &context.budget)
-            });
-            listed.or_else(|error| -> Result<(), Failure> {
-                context.budget.poll()?;
-                Err(error.into())
-            })?;
+        None => {
+            let listed = context.print(|out| write_complement(out, &*store, list.first, budget));
+            listed.map_err(|error| budget.poll().map_or_else(Failure::from, |()| error.into()))?;
+        }
+        Some(path) => {
+            let listed = write_file(path, |out| write_complement(out, &*store, list.first, budget));
+            listed.map_err(|error| budget.poll().map_or_else(Failure::from, |()| error.into()))?;
         }
     }
     if context.common.json {
@@ -91,9 +91,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
             "states": states,
             "bytes": store.bytes(),
         });
-        writeln!(io::stdout(), "{answer}")?;
+        context.print(|out| writeln!(out, "{answer}"))?;
     } else if output.is_some() {
-        writeln!(io::stdout(), "{stored} stored, {complement} in the complement")?;
+        context.print(|out| writeln!(out, "{stored} stored, {complement} in the complement"))?;
     }
     Ok(Status::Success)
 }

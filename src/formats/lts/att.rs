@@ -19,6 +19,21 @@ fn is_number(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The first fields of a trimmed line.
+#[inline]
+fn fields(mut line: &str) -> [Option<&str>; 6] {
+    let mut fields = [None; 6];
+    for field in &mut fields {
+        let Some(end) = line.bytes().position(|byte| byte.is_ascii_whitespace()) else {
+            *field = Some(line);
+            break;
+        };
+        *field = Some(&line[..end]);
+        line = line[end + 1..].trim_ascii_start();
+    }
+    fields
+}
+
 /// Whether a text has labelled arcs between numbers and an accepting state, which no edge list has.
 pub(super) fn recognise(text: &str) -> bool {
     let (mut has_arc, mut has_final) = (false, false);
@@ -51,8 +66,7 @@ pub(super) fn read(
     // An arc of four fields that repeats its label, and one that ends in a weight.
     let (mut doubled, mut weighted) = (None, None);
     for line in lines(&source.text) {
-        let mut fields = line.split_ascii_whitespace();
-        let [from, to, label, fourth, fifth, extra] = std::array::from_fn(|_| fields.next());
+        let [from, to, label, fourth, fifth, extra] = fields(line);
         let from = state(from.unwrap_or(line))?;
         if marked.is_empty() {
             marked.push(from);

@@ -29,7 +29,11 @@ fn triple(text: &str) -> Option<[&str; 3]> {
     let inner = text.strip_prefix('(')?.strip_suffix(')')?;
     let first = inner.bytes().position(|byte| byte == b',')?;
     let last = inner.bytes().rposition(|byte| byte == b',').filter(|&last| last > first)?;
-    Some([&inner[..first], &inner[first + 1..last], &inner[last + 1..]].map(str::trim_ascii))
+    Some([
+        inner[..first].trim_ascii(),
+        inner[first + 1..last].trim_ascii(),
+        inner[last + 1..].trim_ascii(),
+    ])
 }
 
 pub(super) fn read(source: &Source) -> Result<System, Diagnostic> {

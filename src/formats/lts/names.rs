@@ -45,17 +45,24 @@ impl Names {
 /// Texts numbered in the order in which they are first seen.
 #[derive(Default)]
 pub(super) struct Numbering<'a> {
-    numbers: FxHashMap<&'a str, u32>,
+    /// Texts of up to seven bytes are keyed by those bytes, which is much faster.
+    short: FxHashMap<u64, u32>,
+    long: FxHashMap<&'a str, u32>,
     pub texts: Vec<String>,
 }
 
 impl<'a> Numbering<'a> {
     #[inline]
     pub fn number(&mut self, text: &'a str) -> u32 {
-        *self.numbers.entry(text).or_insert_with(|| {
+        let add = || {
             self.texts.push(text.to_owned());
             self.texts.len() as u32 - 1
-        })
+        };
+        if text.len() >= size_of::<u64>() {
+            return *self.long.entry(text).or_insert_with(add);
+        }
+        let key = text.bytes().fold(1, |key, byte| key << 8 | u64::from(byte));
+        *self.short.entry(key).or_insert_with(add)
     }
 }
 
