@@ -97,14 +97,14 @@ fn on_a_group(criterion: &mut Criterion) {
 
 fn inside_the_search(criterion: &mut Criterion) {
     for (spec, scopes) in
-        [("relation-pairs", &["A=3"][..]), ("matrices", &["A=5", "B=5"]), ("posets", &["A=7"])]
+        [("graphs", &["V=7"][..]), ("matrices", &["A=5", "B=5"]), ("posets", &["A=7"])]
     {
         let mut group = criterion.benchmark_group(format!("enumerate {spec}"));
         for kind in StoreKind::value_variants() {
             let mut search = Command::new(env!("CARGO_BIN_EXE_remo"));
             search
                 .arg("enumerate")
-                .arg(format!("{}/specs/count/{spec}.remo", env!("CARGO_MANIFEST_DIR")));
+                .arg(format!("{}/specs/{spec}.remo", env!("CARGO_MANIFEST_DIR")));
             search.args(["--engine", "search", "--jobs", "1", "--store", &kind.to_string()]);
             search.args(scopes.iter().flat_map(|scope| ["--scope", scope]));
             group.bench_function(BenchmarkId::from_parameter(kind), |timer| {

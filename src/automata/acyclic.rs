@@ -101,7 +101,13 @@ impl Acyclic {
         for (level, &letter) in letters.iter().enumerate() {
             let edge = self.rows[slot];
             let state = match edge {
-                OPEN.. => edge ^ OPEN,
+                OPEN.. => match self.rows.find(edge ^ OPEN, level, letter) {
+                    Some(below) if self.rows[below] != NONE => {
+                        slot = below;
+                        continue;
+                    }
+                    _ => edge ^ OPEN,
+                },
                 ALL => return false,
                 _ => self.open(edge, level),
             };

@@ -146,6 +146,35 @@ fn a_visitor_prunes_and_stops() {
 }
 
 #[test]
+fn a_pruned_prefix_hides_just_what_starts_with_it() {
+    let all = every_permutation(6);
+    for (seed, mut store) in
+        (0..10).flat_map(|seed| stores(6).into_iter().map(move |store| (seed, store)))
+    {
+        let members = sample(&all, &mut fastrand::Rng::with_seed(seed));
+        store.insert_all(&members.concat());
+        let is_cut = |prefix: &[u8]| {
+            prefix.len() < 6
+                && (prefix.len() + 2 * usize::from(prefix[prefix.len() - 1]) + seed as usize)
+                    .is_multiple_of(5)
+        };
+        let mut found = Vec::new();
+        let mut visitor = |prefix: &[u8]| {
+            assert!((1..prefix.len()).all(|length| !is_cut(&prefix[..length])));
+            found.extend((prefix.len() == 6).then(|| prefix.to_vec()));
+            if is_cut(prefix) { Step::Prune } else { Step::Continue }
+        };
+        assert!(store.walk(&mut visitor) && store.walk_complement(&mut visitor));
+        found.sort();
+        assert!(
+            found
+                .iter()
+                .eq(all.iter().filter(|word| (1..6).all(|length| !is_cut(&word[..length]))))
+        );
+    }
+}
+
+#[test]
 fn set_operations_agree_with_plain_sets() {
     for seed in 0..70 {
         let (degree, mut random) = (1 + seed as usize % 6, fastrand::Rng::with_seed(seed));

@@ -202,17 +202,34 @@ impl<'a> Walk<'a> {
 
     #[inline]
     fn at_tail(&self, place: Place) -> bool {
-        !self.wants_prefixes && place.depth + TAIL == self.degree
+        place.depth + TAIL == self.degree
     }
 
+    /// Shows a bit set of endings. Those that share a prefix are neighbours, in runs of 6 and of 2.
     fn show_tails(&mut self, place: Place, tails: u32) -> ControlFlow<()> {
+        const RUNS: [u32; TAIL - 1] = [6, 2, 1];
         let mut letters = [0; TAIL];
         letters.iter_mut().zip(members(place.unused)).for_each(|(letter, point)| *letter = point);
-        for tail in members((tails & EVERY_TAIL).into()) {
-            let ([a, b, c, d], letter) =
-                (ARRANGEMENTS[usize::from(tail)], |at: u8| letters[usize::from(at % 4)]);
+        let letter = |at: u8| letters[usize::from(at % 4)];
+        // The endings that are left, and where the run of each prefix that was let pass ends.
+        let (mut left, mut passed) = (tails & EVERY_TAIL, [0; TAIL - 1]);
+        'endings: while left != 0 {
+            let tail = left.trailing_zeros();
+            left &= left - 1;
+            let [a, b, c, d] = ARRANGEMENTS[tail as usize];
             let ending = [letter(a), letter(b), letter(c), letter(d)];
             self.word[place.depth..][..TAIL].copy_from_slice(&ending);
+            if self.wants_prefixes {
+                for (before, run) in RUNS.into_iter().enumerate() {
+                    if tail >= passed[before] {
+                        passed[before] = (tail / run + 1) * run;
+                        if !self.show(place.depth + before + 1)? {
+                            left &= u32::MAX << passed[before];
+                            continue 'endings;
+                        }
+                    }
+                }
+            }
             self.show(self.degree)?;
         }
         Continue(())

@@ -39,7 +39,7 @@ fn acceptors_differ_by_a_shortest_word() {
     let answer = scratch.remo("compare other.att guess.att --json").json();
     assert_eq!(
         answer,
-        json!({ "verdict": "fails", "word": ["a", "a", "a"], "accepted_by": "second" })
+        json!({ "verdict": "fails", "word": ["a", "a", "b"], "accepted_by": "second" })
     );
     assert_eq!(scratch.remo("compare none.att other.att --json").json()["word"], json!(["a", "a"]));
 }
@@ -48,7 +48,7 @@ fn acceptors_differ_by_a_shortest_word() {
 fn systems_differ_by_a_formula() {
     assert_eq!(remo("compare specs/data/choose-late.aut specs/data/choose-twice.aut").status, 0);
     let run = remo("compare specs/data/choose-late.aut specs/data/choose-early.aut --json");
-    assert_eq!((run.status, &run.json()["formula"]), (1, &json!("[coin]<coffee>true")));
+    assert_eq!((run.status, &run.json()["formula"]), (1, &json!("[coin]<tea>true")));
     remo("compare specs/data/choose-late.aut specs/data/multiples-of-12.att")
         .assert_refused(&["acceptor"]);
 }

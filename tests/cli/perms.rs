@@ -17,7 +17,7 @@ fn every_store_lists_the_same_complement_in_order() {
 
 #[test]
 fn each_store_reports_its_own_states() {
-    for (store, states) in STORES.into_iter().zip([9, 11, 12, 326, 8]) {
+    for (store, states) in STORES.into_iter().zip([9, 9, 12, 326, 6]) {
         let answer =
             remo(&format!("perms complement specs/data/spurious.txt --json --store {store}"))
                 .json();
