@@ -1,0 +1,315 @@
+//! From a planned command to a problem of the logic.
+//!
+//! All atoms share one sort. An expression lowers to a [`Value`]: one term or formula for each
+//! position of the trace, or just one if it never changes.
+
+mod binders;
+mod bounds;
+mod declarations;
+mod expression;
+mod integers;
+mod temporal;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::program::{FieldId, FunctionId, Op, Program, Term};
+use super::scope::Plan;
+use super::universe::Universe;
+use crate::budget::{Budget, Stop};
+use crate::logic::{Block, Bound, Bounds, Expr, Logic, MAX_DEPTH, Node, Problem, RelId, Role};
+use crate::logic::{SortId, TupleSet, VarId};
+use crate::span::Span;
+
+const ATOMS: SortId = SortId(0);
+
+type Value = SmallVec<[Expr; 4]>;
+type Built<T = Value> = Result<T, Stop>;
+
+/// How to lower a plan.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    /// The number of states of the lasso; 1 for a static command.
+    pub states: u32,
+    /// Admit only instances that are also instances when integers do not wrap.
+    pub no_overflow: bool,
+    /// Admit no lasso that spells the same trace as a shorter one.
+    pub shortest_spelling: bool,
+}
+
+/// Where a constraint comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The hierarchy, the columns of the fields, the scopes or the lasso.
+    Structure,
+    /// A fact or a multiplicity, with the words that name it.
+    Fact(String, Span),
+    /// The command.
+    Goal(Span),
+}
+
+/// A command as a problem, with the way back from its models.
+pub(crate) struct Lowered {
+    pub problem: Problem,
+    /// For each constraint.
+    pub origins: Vec<Origin>,
+    /// The constraints that have arithmetic, over integers that do not wrap.
+    pub unwrapped: Vec<Expr>,
+    /// The number of atoms that the signatures have in any state.
+    pub size: Expr,
+    pub(super) universe: Universe,
+    /// The relations of each signature: one, or one for each state.
+    pub(super) sigs: Vec<Vec<RelId>>,
+    /// Likewise; none for the field of a meta signature.
+    pub(super) fields: Vec<Vec<RelId>>,
+    /// The set of the one state that follows the last.
+    pub(super) back: Option<RelId>,
+}
+
+/// Lowers a plan of the program.
+pub(crate) fn lower(
+    program: &Program,
+    plan: &Plan,
+    options: Options,
+    budget: &Budget,
+) -> Result<Lowered, Stop> {
+    let mut lowering = Lowering::new(program, plan, options, budget);
+    lowering.declare_lasso();
+    let settled = lowering.declare_relations()?;
+    lowering.constrain_sigs()?;
+    program.field_ids().try_for_each(|field| lowering.constrain_field(field))?;
+    lowering.constrain_facts(&settled)?;
+    lowering.constrain_goal()?;
+    if options.shortest_spelling {
+        lowering.forbid_longer_spellings()?;
+    }
+    Ok(lowering.finish())
+}
+
+struct Lowering<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    options: Options,
+    budget: &'a Budget,
+    universe: Universe,
+    logic: Logic,
+    bounds: Bounds,
+    sigs: Vec<Vec<RelId>>,
+    fields: Vec<Vec<RelId>>,
+    /// The atoms that are in some signature, with the integers and strings: Alloy's `univ`.
+    live: Value,
+    /// The relation `fun/next`, once it is used.
+    successor: Option<Expr>,
+    back: Option<RelId>,
+    /// For each state, that it follows the last one.
+    loops_to: Vec<Expr>,
+    locals: Vec<Value>,
+    /// The variables that are single atoms.
+    scalars: FxHashSet<VarId>,
+    /// By whether integers wrap, the function and the arguments: the result and `may_wrap`.
+    calls: FxHashMap<(bool, FunctionId, Vec<Value>), (Value, bool)>,
+    wrapping: bool,
+    /// Whether the constraint being built has an integer that may wrap.
+    may_wrap: bool,
+    constraints: Vec<(Origin, Expr)>,
+    unwrapped: Vec<Expr>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(program: &'a Program, plan: &'a Plan, options: Options, budget: &'a Budget) -> Self {
+        let universe = Universe::new(program, plan);
+        let mut logic = Logic::default();
+        logic.add_sort("univ");
+        let weights = vec![(0..universe.size()).map(|atom| universe.weight(atom)).collect()];
+        let batches = universe.batches.iter().filter(|atoms| atoms.len() > 1);
+        let blocks = batches.map(|atoms| Block { sort: ATOMS, atoms: atoms.clone() }).collect();
+        let bounds = Bounds { sizes: vec![universe.size()], relations: Vec::new(), blocks, weights };
+        Lowering {
+            program,
+            plan,
+            options,
+            budget,
+            universe,
+            logic,
+            bounds,
+            sigs: Vec::new(),
+            fields: Vec::new(),
+            live: Value::new(),
+            successor: None,
+            back: None,
+            loops_to: Vec::new(),
+            locals: vec![Value::new(); program.locals.len()],
+            scalars: FxHashSet::default(),
+            calls: FxHashMap::default(),
+            wrapping: true,
+            may_wrap: false,
+            constraints: Vec::new(),
+            unwrapped: Vec::new(),
+        }
+    }
+
+    fn finish(mut self) -> Lowered {
+        let program = self.program;
+        let top_level = program.declared().filter(|&sig| program[sig].is_top_level());
+        let sizes = top_level.map(|sig| {
+            let ever = self.sig(sig);
+            let ever = self.ever(&ever);
+            self.logic.make(Node::Count(ever))
+        });
+        let sizes = sizes.collect();
+        let add = |a, b| Node::Arithmetic(crate::logic::Arithmetic::Add, a, b);
+        let size = balanced(&mut self.logic, sizes, add, Node::Literal(0));
+        let (origins, constraints) = self.constraints.into_iter().unzip();
+        let problem = Problem { logic: Arc::new(self.logic), bounds: self.bounds, constraints };
+        let Lowering { universe, sigs, fields, back, unwrapped, .. } = self;
+        Lowered { problem, origins, unwrapped, size, universe, sigs, fields, back }
+    }
+
+    fn add_relation(&mut self, name: String, sort: SortId, bound: Bound) -> RelId {
+        let columns = vec![sort; bound.lower.arity()];
+        self.bounds.relations.push(bound);
+        self.logic.add_relation(name, &columns, Role::Unknown)
+    }
+
+    fn constant(&mut self, name: String, sort: SortId, tuples: TupleSet) -> Expr {
+        let relation = self.add_relation(name, sort, Bound::exactly(tuples));
+        self.logic.relation(relation)
+    }
+
+    /// Adds the constraint that `build` gives; where an integer may wrap, it is built twice.
+    fn require(&mut self, origin: Origin, build: impl Fn(&mut Self) -> Built<Expr>) -> Built<()> {
+        self.may_wrap = false;
+        let first_variable = self.logic.variables.len();
+        let mut formula = build(self)?;
+        if self.may_wrap {
+            let variables = first_variable..self.logic.variables.len();
+            self.wrapping = false;
+            let unwrapped = build(self)?;
+            self.wrapping = true;
+            if self.options.no_overflow {
+                // The witnesses to show are those that rely on no wrapping.
+                self.logic.variables[variables].iter_mut().for_each(|var| var.name.clear());
+                formula = self.logic.and([formula, unwrapped]);
+            } else {
+                self.unwrapped.push(unwrapped);
+            }
+        }
+        if self.logic.depth(formula) > MAX_DEPTH {
+            return Err(Stop::Limit(format!("a formula is more than {MAX_DEPTH} deep when expanded")));
+        }
+        if self.logic.truth(formula) != Some(true) {
+            self.constraints.push((origin, formula));
+        }
+        Ok(())
+    }
+
+    fn constrain_facts(&mut self, settled: &[FieldId]) -> Built<()> {
+        for fact in &self.program.facts {
+            for part in conjuncts(&fact.body) {
+                if bounds::ordered_by(fact, part).is_some_and(|(_, [first, _])| settled.contains(&first)) {
+                    continue;
+                }
+                self.require(Origin::Fact(fact.name.clone(), part.span), |this| match fact.owner {
+                    Some((sig, local)) => this.for_each_owner(sig, local, |this| this.value(part)),
+                    None => Ok(this.value(part)?[0]),
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn constrain_goal(&mut self) -> Built<()> {
+        let command = &self.program.commands[self.plan.command];
+        let mut body = &command.body;
+        while let (Op::Call(id), []) = (&body.op, &body.operands[..]) {
+            body = self.program[*id].body.as_ref().expect("a called function is resolved");
+        }
+        let parts = if command.check { vec![body] } else { conjuncts(body) };
+        parts.into_iter().try_for_each(|part| {
+            self.require(Origin::Goal(part.span), |this| {
+                let formula = this.value(part)?[0];
+                Ok(this.logic.signed(formula, !command.check))
+            })
+        })
+    }
+
+    /// Applies an operator of the logic at each position.
+    fn lift(&mut self, operands: &[&Value], mut f: impl FnMut(&mut Logic, &[Expr]) -> Expr) -> Value {
+        let length = operands.iter().map(|operand| operand.len()).max().unwrap_or(1);
+        let mut here: SmallVec<[Expr; 4]> = SmallVec::new();
+        let value = (0..length).map(|position| {
+            here.clear();
+            here.extend(operands.iter().map(|value| temporal::at(value, position, self.options)));
+            f(&mut self.logic, &here)
+        });
+        temporal::compact(value.collect(), self.options)
+    }
+
+    fn unary(&mut self, node: impl Fn(Expr) -> Node, a: &Value) -> Value {
+        self.lift(&[a], |logic, x| logic.make(node(x[0])))
+    }
+
+    fn binary(&mut self, node: impl Fn(Expr, Expr) -> Node, a: &Value, b: &Value) -> Value {
+        self.lift(&[a, b], |logic, x| logic.make(node(x[0], x[1])))
+    }
+
+    fn join(&mut self, a: &Value, b: &Value) -> Value {
+        self.lift(&[a, b], |logic, x| logic.join(x[0], x[1]))
+    }
+
+    fn all_of(&mut self, parts: &[Value]) -> Value {
+        self.lift(&parts.iter().collect::<Vec<_>>(), |logic, parts| logic.and(parts))
+    }
+
+    fn union_of(&mut self, sets: &[Value]) -> Value {
+        self.lift(&sets.iter().collect::<Vec<_>>(), |logic, sets| union(logic, sets.to_vec()))
+    }
+
+    fn disjoint(&mut self, a: &Value, b: &Value) -> Value {
+        let shared = self.binary(Node::Intersection, a, b);
+        self.lift(&[&shared], |logic, x| logic.no(x[0]))
+    }
+
+    fn fixed(&mut self, node: Node) -> Value {
+        smallvec![self.logic.make(node)]
+    }
+}
+
+fn conjuncts(formula: &Term) -> Vec<&Term> {
+    let mut parts = Vec::new();
+    formula.conjuncts(&mut parts);
+    parts
+}
+
+/// The operands combined in a tree of logarithmic depth; `neutral` if there are none.
+fn balanced(logic: &mut Logic, mut parts: Vec<Expr>, node: fn(Expr, Expr) -> Node, neutral: Node) -> Expr {
+    while parts.len() > 1 {
+        let pair = |two: &[Expr]| two.get(1).map_or(two[0], |&b| logic.make(node(two[0], b)));
+        parts = parts.chunks(2).map(pair).collect();
+    }
+    parts.pop().unwrap_or_else(|| logic.make(neutral))
+}
+
+fn union(logic: &mut Logic, sets: Vec<Expr>) -> Expr {
+    balanced(logic, sets, Node::Union, Node::Empty(smallvec![ATOMS]))
+}
+
+/// The relation without its first `front` and its last `back` columns.
+fn project(logic: &mut Logic, mut relation: Expr, front: usize, back: usize) -> Expr {
+    let any = logic.make(Node::Univ(ATOMS));
+    for _ in 0..front {
+        relation = logic.join(any, relation);
+    }
+    for _ in 0..back {
+        relation = logic.join(relation, any);
+    }
+    relation
+}
+
+/// The atoms in the first column, or in the `last`.
+fn column(logic: &mut Logic, relation: Expr, last: bool) -> Expr {
+    let others = logic.arity(relation) - 1;
+    if last { project(logic, relation, others, 0) } else { project(logic, relation, 0, others) }
+}
