@@ -18,6 +18,7 @@ mod syntax;
 mod types;
 mod universe;
 
+pub(crate) use dialect::resembles;
 pub(crate) use lower::{Lowered, Options, Origin, lower};
 pub(crate) use program::Program;
 pub(crate) use resolve::load;

@@ -58,3 +58,13 @@ pub(super) fn as_alloy_4(text: &str) -> String {
     }
     disguised
 }
+
+/// Whether a text of unknown kind has a line that only an Alloy model would have.
+pub(crate) fn resembles(source: &Source) -> bool {
+    const QUALIFIERS: [&str; 6] = ["abstract", "one", "lone", "some", "private", "var"];
+    source.text.lines().any(|line| {
+        let mut words = line.split([' ', '\t', '{']).filter(|word| !word.is_empty());
+        let first = words.find(|word| !QUALIFIERS.contains(word));
+        matches!(first, Some("sig" | "module" | "open" | "run" | "fact" | "assert" | "```alloy"))
+    })
+}

@@ -37,6 +37,8 @@ pub(crate) struct Options {
     pub no_overflow: bool,
     /// Admit no lasso that spells the same trace as a shorter one.
     pub shortest_spelling: bool,
+    /// Make each line of a `run` a constraint of its own, rather than the whole the last one.
+    pub goal_by_line: bool,
 }
 
 /// Where a constraint comes from.
@@ -59,6 +61,8 @@ pub(crate) struct Lowered {
     pub unwrapped: Vec<Expr>,
     /// The number of atoms that the signatures have in any state.
     pub size: Expr,
+    /// The number of states of the lasso.
+    pub states: u32,
     pub(super) universe: Universe,
     /// The relations of each signature: one, or one for each state.
     pub(super) sigs: Vec<Vec<RelId>>,
@@ -81,10 +85,10 @@ pub(crate) fn lower(
     lowering.constrain_sigs()?;
     program.field_ids().try_for_each(|field| lowering.constrain_field(field))?;
     lowering.constrain_facts(&settled)?;
-    lowering.constrain_goal()?;
     if options.shortest_spelling {
         lowering.forbid_longer_spellings()?;
     }
+    lowering.constrain_goal()?;
     Ok(lowering.finish())
 }
 
@@ -164,7 +168,7 @@ impl<'a> Lowering<'a> {
         let (origins, constraints) = self.constraints.into_iter().unzip();
         let problem = Problem { logic: Arc::new(self.logic), bounds: self.bounds, constraints };
         let Lowering { universe, sigs, fields, back, unwrapped, .. } = self;
-        Lowered { problem, origins, unwrapped, size, universe, sigs, fields, back }
+        Lowered { problem, origins, unwrapped, size, states: self.options.states, universe, sigs, fields, back }
     }
 
     fn add_relation(&mut self, name: String, sort: SortId, bound: Bound) -> RelId {
@@ -226,7 +230,7 @@ impl<'a> Lowering<'a> {
         while let (Op::Call(id), []) = (&body.op, &body.operands[..]) {
             body = self.program[*id].body.as_ref().expect("a called function is resolved");
         }
-        let parts = if command.check { vec![body] } else { conjuncts(body) };
+        let parts = if self.options.goal_by_line && !command.check { conjuncts(body) } else { vec![body] };
         parts.into_iter().try_for_each(|part| {
             self.require(Origin::Goal(part.span), |this| {
                 let formula = this.value(part)?[0];

@@ -106,13 +106,13 @@ impl Program {
 impl Lowered {
     /// What a model of the problem says.
     pub fn solution(&self, program: &Program, model: &Model, naming: Naming) -> Solution {
-        let count = self.back.map_or(1, |back| self.problem.bounds.upper(&self.problem.logic, back).len());
+
         let state = |state: usize| {
             let value = |copies: &Vec<RelId>| Some(model.value(*copies.get(state).or(copies.first())?).clone());
             let sigs = self.sigs.iter().filter_map(value).collect();
             State { sigs, fields: self.fields.iter().map(value).collect() }
         };
-        let states: Vec<State> = (0..count).map(state).collect();
+        let states: Vec<State> = (0..self.states as usize).map(state).collect();
         let mut homes = vec![SigId::UNIV.0; self.universe.names.len()];
         for (index, sig) in program.sigs.iter().enumerate().filter(|(_, sig)| !sig.is_subset()) {
             for &atom in states.iter().flat_map(|state| state.sigs[index].flat()) {

@@ -59,8 +59,8 @@ impl Lowering<'_> {
         if !variable {
             return vec![self.add_relation(name.to_owned(), ATOMS, bound)];
         }
-        let copy = |state| self.add_relation(format!("{name}@{state}"), ATOMS, bound.clone());
         let states = 0..self.options.states;
+        let copy = |state| self.add_relation(format!("{name}@{state}"), ATOMS, bound.clone());
         states.map(copy).collect()
     }
 

@@ -3,7 +3,7 @@
 use super::typing::leaf;
 use super::{Place, Resolved, Resolver};
 use crate::lang::alloy::modules::Item;
-use crate::lang::alloy::program::{Decl, Field, Op, Sig, SigId, Term};
+use crate::lang::alloy::program::{Decl, Field, FieldId, Op, Sig, SigId, Term};
 use crate::lang::alloy::syntax::{Binary, Binder, Expr, Kinship, Multiplicity, Qualifiers};
 use crate::lang::alloy::types::{Product, Type};
 use crate::span::Span;
@@ -93,7 +93,7 @@ impl Resolver {
         let mirrors = self.meta.as_ref().map(|meta| meta.mirrors.clone());
         for Mirror { atom, module, sig, field, .. } in mirrors.unwrap_or_default() {
             let (program, span) = (&self.program, self.program[sig].span);
-            let named = |id: &_| program[*id].owner == sig && Some(&program[*id].name) == field.as_ref();
+            let named = |id: &FieldId| program[*id].owner == sig && Some(&program[*id].name) == field.as_ref();
             let definitions = match program.field_ids().find(named) {
                 Some(id) => vec![("value", self.field_term(id, span))],
                 None => {
