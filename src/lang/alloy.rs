@@ -24,3 +24,38 @@ pub(crate) use program::Program;
 pub(crate) use resolve::load;
 pub(crate) use scope::Plan;
 pub(crate) use solution::{Naming, Outline, Solution};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::formats::{Files, fuzz};
+
+    #[test]
+    fn no_mutant_makes_the_front_end_panic() {
+        let samples = [
+            include_str!("../../specs/alloy/clique.als"),
+            include_str!("../../specs/alloy/folders.als"),
+            include_str!("../../specs/alloy/library.als"),
+            include_str!("../../specs/alloy/lock.als"),
+            include_str!("../../specs/alloy/rules/field_dep.als"),
+            include_str!("../../specs/alloy/rules/int_div.als"),
+            include_str!("../../specs/alloy/rules/macro.als"),
+            include_str!("../../specs/alloy/rules/meta.als"),
+            include_str!("../../specs/alloy/rules/ord_sub.als"),
+            include_str!("../../specs/alloy/rules/overload.als"),
+            include_str!("../../specs/alloy/rules/string.als"),
+            include_str!("../../specs/alloy/rules/t_basic.als"),
+        ];
+        let options = Options { states: 2, no_overflow: true, shortest_spelling: true, goal_by_line: true };
+        fuzz::mutants("mutant.als", &samples, |source| {
+            let Ok(program) = load(source.clone(), &Files::default()) else { return };
+            let plans = (0..program.commands.len()).flat_map(|command| program.plans(command));
+            for plan in plans.flatten().filter(|plan| plan.sizes.iter().all(|&size| size < 20)) {
+                if let Ok(lowered) = lower(&program, &plan, options, &Budget::default()) {
+                    assert_eq!(lowered.origins.len(), lowered.problem.constraints.len());
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,3 @@
+// A multiplicity on a set after `in`.
+sig A{}
+run {A in (one A) and #A=2} expect 0

@@ -1,0 +1,4 @@
+// Disjoint types may be compared.
+sig A,B{}
+run {A=B} expect 1
+run {no A&B} expect 1

@@ -1,0 +1,85 @@
+//! Modules, dialects, and the errors of bad models.
+
+use super::{on, verdicts};
+use crate::support::Scratch;
+
+#[test]
+fn modules_take_parameters_and_keep_private_names() {
+    let scratch = Scratch::with(&[
+        ("lib/box.als", "module lib/box[item] sig Box { content: item } private fun hidden: set Box { Box }"),
+        ("app/main.als", "module app/main open lib/box[A] as a open lib/box[B] as b open lib/box[A] as again
+            sig A, B {} check { a/Box = again/Box and no a/Box & b/Box and a/Box.content in A }"),
+        ("app/nosy.als", "module app/nosy open lib/box[A] sig A {} run { some hidden }"),
+        ("one.als", "open two"),
+        ("two.als", "open one"),
+    ]);
+    assert_eq!(verdicts(&scratch.remo("check --json app/main.als")), "holds");
+    scratch.remo("check app/nosy.als").assert_refused(&["nosy.als:1:", "`hidden` is not found"]);
+    scratch.remo("check one.als").assert_refused(&["two.als:1:6", "opens itself"]);
+}
+
+#[test]
+fn a_local_copy_of_a_built_in_module_wins() {
+    let files = [("util/boolean.als", "one sig Maybe {}"), ("m.als", "open util/boolean run { one Maybe }")];
+    assert_eq!(verdicts(&Scratch::with(&files).remo("check --json m.als")), "found");
+}
+
+#[test]
+fn older_files_run_with_a_note() {
+    let run = on("sig S { after: lone S } check { all s, s': S | s.after = s' implies s != s' }", "check --json");
+    assert_eq!(verdicts(&run), "fails");
+    assert!(run.err.contains("Alloy 4 or 5") && run.out.contains("\"s'\""), "{run:?}");
+}
+
+#[test]
+fn only_the_fences_of_a_literate_file_are_read_and_places_stay_true() {
+    let text = "# Título\n\nsig is a word.\n\n```alloy\nsig A {}\n```\n\n```\nrun\n```\n```alloy\nrun { some B }\n```\n";
+    Scratch::with(&[("m.md", text)]).remo("check m.md").assert_refused(&["m.md:13:12", "`B`"]);
+}
+
+#[test]
+fn the_other_built_in_modules_work() {
+    let time = "open util/time one sig C { n: dynamic[Int] }
+        pred small[t: Time] { C.n.t < 2 } pred bump[t, u: Time] { u = t.next and C.n.u = C.n.t.plus[1] }
+        check { C.n.first = 0 and while[small, bump, first, last] implies C.n.last = 2 }
+        run { C.n.first = 0 and bump.then[bump, first, last] }";
+    assert_eq!(verdicts(&on(time, "check --json")), "holds found");
+    let sequence = "open util/sequence[A] sig A {}
+        run { allExist and #A = 2 } for 2 but 7 Seq run { allExist and #A = 2 } for 2 but 6 Seq
+        check { all p, q, r: Seq | some p.afterLastIdx and append[p, q, r] implies r.elems = p.elems + q.elems }";
+    assert_eq!(verdicts(&on(sequence, "check --json")), "found none holds");
+}
+
+#[test]
+fn each_fault_is_named_at_its_place() {
+    for (model, place, cause) in [
+        ("sig A {}\nfact { some A &\n}", "3:1", "expected an expression"),
+        ("sig A {} /* open", "1:10", "never closed"),
+        ("sig Node {} run { some Nod }", "1:24", "did you mean `Node`"),
+        ("sig A { f: A } sig B { f: B } run { some f }", "1:42", "ambiguous"),
+        ("sig A { f: A } run { A = f }", "1:22", "same arity"),
+        ("sig A {} run { A }", "1:16", "expected a formula"),
+        ("sig A {} pred p[x, y: A] {} run { p[A] }", "1:35", "more arguments"),
+        ("sig A { f: A } run { f = A -> one A }", "1:26", "multiplicity"),
+        ("sig A extends B {} sig B extends A {}", "1:", "its own ancestor"),
+        ("pred p { q } pred q { p } run p", "1:", "recursive"),
+        ("let m = m run { m }", "1:9", "nested more than 20"),
+        ("open util/ordring[A] sig A {}", "1:6", "util/ordering"),
+        ("var sig A {} run {} for 1.. steps", "1:29", "unbounded"),
+        ("sig A {} run {} for 3 but 4 steps", "1:29", "temporal"),
+        ("sig A {} run {} for 2000000000", "1:10", "atoms"),
+        ("run {} => run {}", "1:8", "not supported"),
+    ] {
+        on(model, "check").assert_refused(&[&format!("m.als:{place}"), cause]);
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused_and_long_lists_are_not() {
+    for (open, close) in [("(", ")"), ("not ", ""), ("{", "}"), ("all x: A | ", "")] {
+        let model = format!("sig A {{}} run {{ {} some A {} }}", open.repeat(5000), close.repeat(5000));
+        on(&model, "check").assert_refused(&["m.als:1:", "nested"]);
+    }
+    let model = format!("sig A {{}} run {{ some A{} {} }}", " + A".repeat(5000), "and some A ".repeat(5000));
+    assert_eq!(verdicts(&on(&model, "check --json")), "found");
+}
