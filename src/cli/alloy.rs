@@ -64,8 +64,10 @@ pub(super) fn run(
     args.vet(verb, context)?;
     let program = &alloy::load(source, &context.files)?;
     program.notes.iter().for_each(|note| (context.files.notify)(note));
-    let options = Options { no_overflow: args.no_overflow, smallest: args.smallest, core: settings.core };
-    let (budget, outline, engines) = (&context.budget.child(), program.outline(), settings.engines());
+    let options =
+        Options { no_overflow: args.no_overflow, smallest: args.smallest, core: settings.core };
+    let (budget, outline, engines) =
+        (&context.budget.child(), program.outline(), settings.engines());
     let analyzer = &Analyzer { program, outline, engines, options, budget };
     let mut chosen = choose(program, args.command.as_deref())?;
     let printer = context.printer(&program.sources[0]);
@@ -73,7 +75,9 @@ pub(super) fn run(
     if chosen.len() > 1 && (verb != Verb::Check || only_xml || settings.dimacs.is_some()) {
         chosen.truncate(1);
         let name = &program.commands[chosen[0]].name;
-        (context.files.notify)(&format!("this is about the command {name}; --command picks another"));
+        (context.files.notify)(&format!(
+            "this is about the command {name}; --command picks another"
+        ));
     }
     if chosen.len() > 1 {
         return check_all(analyzer, &chosen, args.xml.as_deref(), context);
@@ -146,20 +150,30 @@ impl Args {
 fn choose(program: &Program, wanted: Option<&str>) -> Result<Vec<usize>, Diagnostic> {
     let all = 0..program.commands.len();
     let Some(wanted) = wanted else { return Ok(all.collect()) };
-    let named = |&index: &usize| program.commands[index].name == wanted || wanted.parse() == Ok(index);
+    let named =
+        |&index: &usize| program.commands[index].name == wanted || wanted.parse() == Ok(index);
     let chosen: Vec<usize> = all.filter(named).collect();
     if chosen.is_empty() {
-        let each = program.commands.iter().enumerate().map(|(n, command)| format!("{n} {}", command.name));
-        let error = Diagnostic::new(format!("{} has no command `{wanted}`", program.sources[0].name));
+        let each =
+            program.commands.iter().enumerate().map(|(n, command)| format!("{n} {}", command.name));
+        let error =
+            Diagnostic::new(format!("{} has no command `{wanted}`", program.sources[0].name));
         return Err(error.help(format!("it has {}", each.collect::<Vec<_>>().join(", "))));
     }
     Ok(chosen)
 }
 
-fn save_xml(program: &Program, answer: &Answer, path: &Path, context: &Context) -> Result<(), Diagnostic> {
+fn save_xml(
+    program: &Program,
+    answer: &Answer,
+    path: &Path,
+    context: &Context,
+) -> Result<(), Diagnostic> {
     let Some((plan, solution)) = &answer.instance else {
         let Outcome { name, verdict, .. } = &answer.outcome;
-        (context.files.notify)(&format!("{name}: {verdict}, so there is no instance to write as XML"));
+        (context.files.notify)(&format!(
+            "{name}: {verdict}, so there is no instance to write as XML"
+        ));
         return Ok(());
     };
     write_file(path, |out| write_xml(out, program, plan, solution))
@@ -175,17 +189,22 @@ fn check_all(
     context: &Context,
 ) -> Result<Status, Failure> {
     let program = analyzer.program;
-    let plans: Vec<Result<Vec<Plan>, Diagnostic>> = chosen.iter().map(|&index| program.plans(index)).collect();
+    let plans: Vec<Result<Vec<Plan>, Diagnostic>> =
+        chosen.iter().map(|&index| program.plans(index)).collect();
     let mut error = plans.iter().find_map(|plans| plans.as_ref().err()).cloned();
     let answer = |place: usize| match &plans[place] {
         Ok(plans) => analyzer.answer(plans),
         Err(error) => {
             let name = &program.commands[chosen[place]].name;
-            Answer { outcome: Outcome::new(name, Verdict::Unknown, error.message()), instance: None }
+            Answer {
+                outcome: Outcome::new(name, Verdict::Unknown, error.message()),
+                instance: None,
+            }
         }
     };
     let (senders, receivers): (Vec<_>, Vec<_>) = chosen.iter().map(|_| mpsc::channel()).unzip();
-    let senders: Vec<_> = senders.into_iter().map(|sender| std::sync::Mutex::new(Some(sender))).collect();
+    let senders: Vec<_> =
+        senders.into_iter().map(|sender| std::sync::Mutex::new(Some(sender))).collect();
     let next = AtomicUsize::new(0);
     // A worker owns the sender of its command, so that its panic cannot leave the printer waiting.
     let claim = || {
@@ -203,7 +222,11 @@ fn check_all(
         let outcomes = answers.map(|answer: Answer| {
             if let (Some(path), Some((plan, _))) = (xml, &answer.instance) {
                 let later = std::mem::replace(&mut written, true);
-                let path = if later { path.with_extension(format!("{}.xml", plan.command)) } else { path.into() };
+                let path = if later {
+                    path.with_extension(format!("{}.xml", plan.command))
+                } else {
+                    path.into()
+                };
                 error = error.take().or(save_xml(program, &answer, &path, context).err());
             }
             answer.outcome

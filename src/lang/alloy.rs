@@ -47,7 +47,8 @@ mod tests {
             include_str!("../../specs/alloy/rules/string.als"),
             include_str!("../../specs/alloy/rules/t_basic.als"),
         ];
-        let options = Options { states: 2, no_overflow: true, shortest_spelling: true, goal_by_line: true };
+        let options =
+            Options { states: 2, no_overflow: true, shortest_spelling: true, goal_by_line: true };
         fuzz::mutants("mutant.als", &samples, |source| {
             let Ok(program) = load(source.clone(), &Files::default()) else { return };
             let plans = (0..program.commands.len()).flat_map(|command| program.plans(command));

@@ -19,7 +19,8 @@ pub(crate) fn write_xml(
 ) -> io::Result<()> {
     let (command, outline) = (&program.commands[plan.command], &program.outline());
     let mut xml = Xml { writer: Writer::new_with_indent(out, b' ', 2), outline, solution };
-    let steps = plan.steps.as_ref().map_or([-1, -1], |steps| [*steps.start(), *steps.end()].map(i64::from));
+    let steps =
+        plan.steps.as_ref().map_or([-1, -1], |steps| [*steps.start(), *steps.end()].map(i64::from));
     let verb = if command.check { "Check" } else { "Run" };
     let header = vec![
         ("bitwidth", plan.width.to_string()),
@@ -38,7 +39,10 @@ pub(crate) fn write_xml(
         }
         let mut files = program.sources.iter().filter(|source| !source.name.starts_with("<util/"));
         files.try_for_each(|source| {
-            xml.leaf("source", vec![("filename", source.name.clone()), ("content", source.text.clone())])
+            xml.leaf(
+                "source",
+                vec![("filename", source.name.clone()), ("content", source.text.clone())],
+            )
         })
     })?;
     writeln!(xml.writer.get_mut())
@@ -55,7 +59,8 @@ fn tag(name: &'static str, attributes: Attributes) -> BytesStart<'static> {
     let mut content = name.to_owned();
     for (key, value) in attributes {
         let escaped = quick_xml::escape::escape(value).replace('\n', "&#10;").replace('\t', "&#9;");
-        let allowed = |c: char| if c < ' ' || matches!(c, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { c };
+        let allowed =
+            |c: char| if c < ' ' || matches!(c, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { c };
         content += &format!(" {key}=\"{}\"", escaped.chars().map(allowed).collect::<String>());
     }
     BytesStart::from_content(content, name.len())
@@ -88,7 +93,9 @@ impl Xml<'_> {
     }
 
     fn relation(&mut self, tuples: &TupleSet, types: &[Vec<usize>]) -> io::Result<()> {
-        tuples.iter().try_for_each(|tuple| self.element("tuple", Vec::new(), |xml| xml.atoms(tuple)))?;
+        tuples
+            .iter()
+            .try_for_each(|tuple| self.element("tuple", Vec::new(), |xml| xml.atoms(tuple)))?;
         types.iter().try_for_each(|sigs| self.element("types", Vec::new(), |xml| xml.types(sigs)))
     }
 
@@ -96,12 +103,17 @@ impl Xml<'_> {
         let (outline, solution) = (self.outline, self.solution);
         let state = &solution.states[index];
         for (id, (sig, atoms)) in outline.sigs.iter().zip(&state.sigs).enumerate() {
-            let (subset, built_in) = (sig.marks.contains(&"subset"), sig.marks.contains(&"builtin"));
+            let (subset, built_in) =
+                (sig.marks.contains(&"subset"), sig.marks.contains(&"builtin"));
             let local = !built_in && !sig.name.contains('/');
             let label = format!("{}{}", if local { "this/" } else { "" }, sig.name);
             let mut attributes = vec![("label", label), ("ID", id.to_string())];
-            attributes.extend(sig.parents.iter().filter(|_| !subset).map(|id| ("parentID", id.to_string())));
-            attributes.extend(sig.marks.iter().filter(|&&m| m != "subset").map(|&mark| (mark, "yes".into())));
+            attributes.extend(
+                sig.parents.iter().filter(|_| !subset).map(|id| ("parentID", id.to_string())),
+            );
+            attributes.extend(
+                sig.marks.iter().filter(|&&m| m != "subset").map(|&mark| (mark, "yes".into())),
+            );
             // A signature lists the atoms that none of its extensions has.
             let own = atoms.filter(|atom| match subset {
                 _ if built_in && sig.name != "String" => false,
@@ -116,14 +128,20 @@ impl Xml<'_> {
         let mut ids = (outline.sigs.len()..).map(|id| id.to_string());
         for ((field, tuples), id) in outline.fields.iter().zip(&state.fields).zip(&mut ids) {
             let Some(tuples) = tuples else { continue };
-            let mut attributes = vec![("label", field.name.clone()), ("ID", id), ("parentID", field.owner.to_string())];
+            let mut attributes = vec![
+                ("label", field.name.clone()),
+                ("ID", id),
+                ("parentID", field.owner.to_string()),
+            ];
             attributes.extend(field.variable.then(|| ("var", "yes".into())));
             attributes.extend(outline.sigs[field.owner].hidden.then(|| ("private", "yes".into())));
             self.element("field", attributes, |xml| xml.relation(tuples, &field.types))?;
         }
         for ((name, tuples), id) in solution.witnesses.iter().zip(ids) {
             let attributes = vec![("label", format!("${name}")), ("ID", id)];
-            self.element("skolem", attributes, |xml| xml.relation(tuples, &[vec![0; tuples.arity()]]))?;
+            self.element("skolem", attributes, |xml| {
+                xml.relation(tuples, &[vec![0; tuples.arity()]])
+            })?;
         }
         Ok(())
     }

@@ -73,7 +73,11 @@ impl Analyzer<'_> {
         }
     }
 
-    fn decide(&self, plans: &[Plan], outcome: &mut Outcome) -> Result<Option<(Plan, Solution)>, Stop> {
+    fn decide(
+        &self,
+        plans: &[Plan],
+        outcome: &mut Outcome,
+    ) -> Result<Option<(Plan, Solution)>, Stop> {
         let check = self.program.commands[plans[0].command].check;
         for (round, plan) in (1..).zip(plans) {
             let started = Instant::now();
@@ -103,7 +107,8 @@ impl Analyzer<'_> {
     /// an instance rules out all shorter ones. The length is doubled and then bisected, and a command
     /// without an instance is spared most of the lengths.
     fn shortest(&self, plan: &Plan) -> Result<Attempt, Stop> {
-        let (mut least, most) = (plan.steps.as_ref().map_or(1, |steps| *steps.start()), longest(plan));
+        let (mut least, most) =
+            (plan.steps.as_ref().map_or(1, |steps| *steps.start()), longest(plan));
         let mut states = least;
         let mut best = loop {
             let attempt = self.attempt(plan, states)?;
@@ -153,7 +158,11 @@ impl Analyzer<'_> {
         Ok(best)
     }
 
-    fn fewest_atoms(&self, plan: &Plan, states: u32) -> Result<Option<(Lowered, Model, i128)>, Stop> {
+    fn fewest_atoms(
+        &self,
+        plan: &Plan,
+        states: u32,
+    ) -> Result<Option<(Lowered, Model, i128)>, Stop> {
         let lowered = self.lower(plan, states, false)?;
         let objective = Objective { sense: Sense::Minimize, value: lowered.size };
         let (problem, options) = (&lowered.problem, &self.engines.sat);
@@ -170,7 +179,8 @@ impl Analyzer<'_> {
         match problem.accepts(model, EVALUATION_STEPS, self.budget) {
             Err(Stop::Limit(_)) => {
                 let mut fixed = problem.clone();
-                fixed.bounds.relations = model.relations.iter().cloned().map(Bound::exactly).collect();
+                fixed.bounds.relations =
+                    model.relations.iter().cloned().map(Bound::exactly).collect();
                 fixed.bounds.blocks.clear();
                 Ok(sat::find(&fixed, &self.engines.sat, self.budget)?.is_some())
             }
@@ -183,11 +193,18 @@ impl Analyzer<'_> {
         if lowered.unwrapped.is_empty() {
             return Ok(false);
         }
-        let unwrapped = Problem { constraints: lowered.unwrapped.clone(), ..lowered.problem.clone() };
+        let unwrapped =
+            Problem { constraints: lowered.unwrapped.clone(), ..lowered.problem.clone() };
         Ok(!self.satisfies(model, &unwrapped)?)
     }
 
-    fn present(&self, plan: &Plan, lowered: &Lowered, model: &Model, outcome: &mut Outcome) -> Solution {
+    fn present(
+        &self,
+        plan: &Plan,
+        lowered: &Lowered,
+        model: &Model,
+        outcome: &mut Outcome,
+    ) -> Solution {
         match self.overflows(lowered, model) {
             Ok(false) => {}
             Ok(true) => {
@@ -203,7 +220,8 @@ impl Analyzer<'_> {
         let solution = lowered.solution(self.program, model, Naming::BySignature);
         let states = instance::states(&self.outline, &solution);
         outcome.model = states.first().cloned();
-        outcome.trace = plan.steps.as_ref().map(|_| Trace { states, loops_to: Some(solution.loops_to) });
+        outcome.trace =
+            plan.steps.as_ref().map(|_| Trace { states, loops_to: Some(solution.loops_to) });
         solution
     }
 
@@ -214,8 +232,9 @@ impl Analyzer<'_> {
 
     /// Adds the command's instances to `total`.
     pub fn count(&self, plan: &Plan, total: &mut Count) -> Result<(), Stop> {
-        self.every_length(plan)
-            .try_for_each(|lowered| self.engines.count((&lowered?.problem).into(), self.budget, total))
+        self.every_length(plan).try_for_each(|lowered| {
+            self.engines.count((&lowered?.problem).into(), self.budget, total)
+        })
     }
 
     /// Gives `sink` each instance once up to isomorphism, or with every renaming if `labelled`.

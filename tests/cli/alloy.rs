@@ -21,7 +21,8 @@ fn results(run: &Run) -> Vec<Value> {
 }
 
 fn verdicts(run: &Run) -> String {
-    let each = results(run).into_iter().map(|result| result["verdict"].as_str().unwrap().to_owned());
+    let each =
+        results(run).into_iter().map(|result| result["verdict"].as_str().unwrap().to_owned());
     each.collect::<Vec<_>>().join(" ")
 }
 
@@ -34,7 +35,11 @@ fn every_bundled_model_meets_its_expectations() {
         assert!(names.len() > 3);
         for name in names {
             let run = remo(&format!("check {folder}/{name}"));
-            assert!(run.status == 0 && !run.out.contains("vacuous") || name == "t_len11.als" && run.status == 0, "{name}: {run:?}");
+            assert!(
+                run.status == 0 && !run.out.contains("vacuous")
+                    || name == "t_len11.als" && run.status == 0,
+                "{name}: {run:?}"
+            );
         }
     }
 }
@@ -89,14 +94,16 @@ fn an_instance_that_needs_an_overflow_is_flagged_and_can_be_excluded() {
         run { some a: A | plus[a.n, 1] = 5 }
         run { some A and A.n = 7 and (plus[A.n, 1] < 0 or some A) }
         check { all a: A | plus[a.n, 1] != 3 }";
-    let flags: Vec<bool> = results(&on(model, "check --json")).iter().map(|r| r["overflow"] == true).collect();
+    let flags: Vec<bool> =
+        results(&on(model, "check --json")).iter().map(|r| r["overflow"] == true).collect();
     assert_eq!(flags, [true, true, false, false, false]);
     assert_eq!(verdicts(&on(model, "check --json --no-overflow")), "holds none found found fails");
 }
 
 #[test]
 fn a_note_says_when_an_ordering_made_a_scope_exact() {
-    let run = on("open util/ordering[A] sig A {} run {} for 4 run {} for exactly 4 A", "check --json");
+    let run =
+        on("open util/ordering[A] sig A {} run {} for 4 run {} for exactly 4 A", "check --json");
     assert_eq!(results(&run)[0]["notes"], json!(["util/ordering makes the scope of A exactly 4"]));
     assert_eq!(results(&run)[1]["notes"], Value::Null);
 }
@@ -105,10 +112,14 @@ fn a_note_says_when_an_ordering_made_a_scope_exact() {
 fn a_vacuous_check_is_reported_with_a_minimal_core() {
     let model = "sig A { f: one A }\nfact {\n some A\n lone A\n f = ~f\n}\nfact loopless { no f & iden }\ncheck { no A }";
     let result = &results(&on(model, "check --json --core"))[0];
-    let lines: Vec<&Value> = result["core"].as_array().unwrap().iter().map(|fact| &fact["line"]).collect();
+    let lines: Vec<&Value> =
+        result["core"].as_array().unwrap().iter().map(|fact| &fact["line"]).collect();
     assert_eq!(result["vacuous"], true);
     assert!(json!(lines) == json!([1, 3, 4, 7]) || json!(lines) == json!([1, 4, 7, 8]), "{result}");
-    assert_eq!(results(&on("some sig A {} check { some A }", "check --json"))[0]["vacuous"], Value::Null);
+    assert_eq!(
+        results(&on("some sig A {} check { some A }", "check --json"))[0]["vacuous"],
+        Value::Null
+    );
 }
 
 #[test]
@@ -133,7 +144,10 @@ fn xml_is_well_formed_and_has_a_state_for_each_step() {
     let mut reader = quick_xml::Reader::from_str(&text);
     while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
     assert_eq!(text.matches("<instance ").count(), 2);
-    assert!(text.contains("label=\"this/A\"") && text.contains("&quot;&lt;&amp;&gt;&quot;"), "{text}");
+    assert!(
+        text.contains("label=\"this/A\"") && text.contains("&quot;&lt;&amp;&gt;&quot;"),
+        "{text}"
+    );
     assert_eq!(scratch.remo("check m.als --xml").out, text);
     scratch.remo("check m.als --xml m.als").assert_refused(&["over a model"]);
 }

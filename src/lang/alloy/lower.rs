@@ -129,7 +129,8 @@ impl<'a> Lowering<'a> {
         let weights = vec![(0..universe.size()).map(|atom| universe.weight(atom)).collect()];
         let batches = universe.batches.iter().filter(|atoms| atoms.len() > 1);
         let blocks = batches.map(|atoms| Block { sort: ATOMS, atoms: atoms.clone() }).collect();
-        let bounds = Bounds { sizes: vec![universe.size()], relations: Vec::new(), blocks, weights };
+        let bounds =
+            Bounds { sizes: vec![universe.size()], relations: Vec::new(), blocks, weights };
         Lowering {
             program,
             plan,
@@ -168,7 +169,17 @@ impl<'a> Lowering<'a> {
         let (origins, constraints) = self.constraints.into_iter().unzip();
         let problem = Problem { logic: Arc::new(self.logic), bounds: self.bounds, constraints };
         let Lowering { universe, sigs, fields, back, unwrapped, .. } = self;
-        Lowered { problem, origins, unwrapped, size, states: self.options.states, universe, sigs, fields, back }
+        Lowered {
+            problem,
+            origins,
+            unwrapped,
+            size,
+            states: self.options.states,
+            universe,
+            sigs,
+            fields,
+            back,
+        }
     }
 
     fn add_relation(&mut self, name: String, sort: SortId, bound: Bound) -> RelId {
@@ -201,7 +212,9 @@ impl<'a> Lowering<'a> {
             }
         }
         if self.logic.depth(formula) > MAX_DEPTH {
-            return Err(Stop::Limit(format!("a formula is more than {MAX_DEPTH} deep when expanded")));
+            return Err(Stop::Limit(format!(
+                "a formula is more than {MAX_DEPTH} deep when expanded"
+            )));
         }
         if self.logic.truth(formula) != Some(true) {
             self.constraints.push((origin, formula));
@@ -212,12 +225,18 @@ impl<'a> Lowering<'a> {
     fn constrain_facts(&mut self, settled: &[FieldId]) -> Built<()> {
         for fact in &self.program.facts {
             for part in conjuncts(&fact.body) {
-                if bounds::ordered_by(fact, part).is_some_and(|(_, [first, _])| settled.contains(&first)) {
+                if bounds::ordered_by(fact, part)
+                    .is_some_and(|(_, [first, _])| settled.contains(&first))
+                {
                     continue;
                 }
-                self.require(Origin::Fact(fact.name.clone(), part.span), |this| match fact.owner {
-                    Some((sig, local)) => this.for_each_owner(sig, local, |this| this.value(part)),
-                    None => Ok(this.value(part)?[0]),
+                self.require(Origin::Fact(fact.name.clone(), part.span), |this| {
+                    match fact.owner {
+                        Some((sig, local)) => {
+                            this.for_each_owner(sig, local, |this| this.value(part))
+                        }
+                        None => Ok(this.value(part)?[0]),
+                    }
                 })?;
             }
         }
@@ -230,7 +249,8 @@ impl<'a> Lowering<'a> {
         while let (Op::Call(id), []) = (&body.op, &body.operands[..]) {
             body = self.program[*id].body.as_ref().expect("a called function is resolved");
         }
-        let parts = if self.options.goal_by_line && !command.check { conjuncts(body) } else { vec![body] };
+        let parts =
+            if self.options.goal_by_line && !command.check { conjuncts(body) } else { vec![body] };
         parts.into_iter().try_for_each(|part| {
             self.require(Origin::Goal(part.span), |this| {
                 let formula = this.value(part)?[0];
@@ -240,7 +260,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// Applies an operator of the logic at each position.
-    fn lift(&mut self, operands: &[&Value], mut f: impl FnMut(&mut Logic, &[Expr]) -> Expr) -> Value {
+    fn lift(
+        &mut self,
+        operands: &[&Value],
+        mut f: impl FnMut(&mut Logic, &[Expr]) -> Expr,
+    ) -> Value {
         let length = operands.iter().map(|operand| operand.len()).max().unwrap_or(1);
         let mut here: SmallVec<[Expr; 4]> = SmallVec::new();
         let value = (0..length).map(|position| {
@@ -288,7 +312,12 @@ fn conjuncts(formula: &Term) -> Vec<&Term> {
 }
 
 /// The operands combined in a tree of logarithmic depth; `neutral` if there are none.
-fn balanced(logic: &mut Logic, mut parts: Vec<Expr>, node: fn(Expr, Expr) -> Node, neutral: Node) -> Expr {
+fn balanced(
+    logic: &mut Logic,
+    mut parts: Vec<Expr>,
+    node: fn(Expr, Expr) -> Node,
+    neutral: Node,
+) -> Expr {
     while parts.len() > 1 {
         let pair = |two: &[Expr]| two.get(1).map_or(two[0], |&b| logic.make(node(two[0], b)));
         parts = parts.chunks(2).map(pair).collect();

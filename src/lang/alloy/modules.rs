@@ -120,9 +120,10 @@ impl Modules {
         let (text, error) = (&name.text, |message| program.error(name.span, message));
         match (sigs.next(), sigs.next()) {
             (Some(only), None) => Ok(only),
-            (Some(a), Some(b)) => {
-                Err(error(format!("`{text}` may be `{}` or `{}`", program[a].name, program[b].name)))
-            }
+            (Some(a), Some(b)) => Err(error(format!(
+                "`{text}` may be `{}` or `{}`",
+                program[a].name, program[b].name
+            ))),
             _ => Err(error(format!("there is no signature `{text}`"))
                 .suggest(text, program.sigs.iter().map(|sig| sig.name.as_str()))),
         }
@@ -182,7 +183,8 @@ impl Loader<'_> {
         let beside = Path::new(&self.program.sources[importer].name).parent()?;
         let declared = beside.join("../".repeat(own.matches('/').count())).join(rest);
         let stems = [declared, beside.join(path)];
-        let candidates = stems.iter().flat_map(|stem| ["als", "md"].map(|e| stem.with_extension(e)));
+        let candidates =
+            stems.iter().flat_map(|stem| ["als", "md"].map(|e| stem.with_extension(e)));
         candidates.into_iter().find(|candidate| candidate.is_file())
     }
 
@@ -195,7 +197,8 @@ impl Loader<'_> {
             };
         }
         let Some((_, text)) = library::MODULES.iter().find(|(name, _)| *name == path.text) else {
-            let error = self.program.error(path.span, format!("there is no module `{}`", path.text));
+            let error =
+                self.program.error(path.span, format!("there is no module `{}`", path.text));
             return Err(error.suggest(&path.text, library::MODULES.map(|(name, _)| name)));
         };
         let name = format!("<{}>", path.text);
@@ -222,7 +225,8 @@ impl Loader<'_> {
                 self.program[sig].made_exact_by = Some(file.name.clone());
             }
         }
-        for (name, sig) in file.sigs.iter().flat_map(|sig| sig.names.iter().map(move |n| (n, sig))) {
+        for (name, sig) in file.sigs.iter().flat_map(|sig| sig.names.iter().map(move |n| (n, sig)))
+        {
             let reserved = ["none", "iden", "this"].iter().chain(&SigId::BUILT_IN);
             if self.modules.own(id, &name.text, id).next().is_some()
                 || reserved.into_iter().any(|word| *word == name.text)

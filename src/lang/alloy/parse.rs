@@ -262,7 +262,8 @@ impl<'a> Reader<'a> {
         parameters.extend(self.decls(parts.accept(Rule::decls))?);
         let result = parts.accept(Rule::bound).map(|bound| self.expr(bound)).transpose()?;
         if result.is_some() != (word.as_str() == "fun") {
-            return self.error(&word, "a `fun` declares its result after `:`, and a `pred` does not");
+            return self
+                .error(&word, "a `fun` declares its result after `:`, and a `pred` does not");
         }
         Ok(Function { name, private, parameters, result, body: self.expr(parts.demand())? })
     }
@@ -342,9 +343,9 @@ impl<'a> Reader<'a> {
 
     pub fn number(&self, pair: &Pair) -> Parsed<i64> {
         let text = pair.as_str().replace('_', "");
-        let radix = [("0x", 16), ("0b", 2)].into_iter().find(|(mark, _)| {
-            text.trim_start_matches('-').starts_with(mark)
-        });
+        let radix = [("0x", 16), ("0b", 2)]
+            .into_iter()
+            .find(|(mark, _)| text.trim_start_matches('-').starts_with(mark));
         let value = match radix {
             Some((mark, radix)) => i32::from_str_radix(&text.replacen(mark, "", 1), radix),
             None => text.parse(),

@@ -166,7 +166,11 @@ impl Reader<'_> {
             Rule::block => {
                 let items = pair.into_inner().filter(|part| part.as_rule() == Rule::item);
                 let mut items = items.map(|item| self.expr(item)).collect::<Parsed<Vec<_>>>()?;
-                if items.len() == 1 { Ok(items.remove(0)) } else { self.node(Form::And, items, span) }
+                if items.len() == 1 {
+                    Ok(items.remove(0))
+                } else {
+                    self.node(Form::And, items, span)
+                }
             }
             Rule::binding => {
                 let mut parts: Vec<Pair> = pair.into_inner().skip(1).collect();

@@ -125,7 +125,8 @@ impl Resolver {
             (function.name.text.as_str(), function.private, Origin::Parsed(file.clone(), index))
         });
         let deferred = file.deferred.iter();
-        let deferred = deferred.map(|(name, range)| (*name, false, Origin::Deferred(range.clone())));
+        let deferred =
+            deferred.map(|(name, range)| (*name, false, Origin::Deferred(range.clone())));
         for (name, private, origin) in parsed.chain(deferred) {
             let item = Item::Function(FunctionId(self.origins.len()));
             self.modules.define(module, name, item, private);
@@ -195,7 +196,9 @@ impl Resolver {
 
     fn add_field(&mut self, field: Field, module: usize, private: bool) -> Resolved<()> {
         let (program, owner) = (&self.program, &self.program[field.owner]);
-        let clashes = |other: &&Field| other.name == field.name && program[other.owner].ty.overlaps(&owner.ty);
+        let clashes = |other: &&Field| {
+            other.name == field.name && program[other.owner].ty.overlaps(&owner.ty)
+        };
         if let Some(other) = program.fields.iter().find(clashes) {
             let (name, other) = (&field.name, &program[other.owner].name);
             let message = format!("`{other}` has a field `{name}` already, for the same atoms");
@@ -278,14 +281,16 @@ impl Resolver {
                 limits.push((sig, limit.clone()));
             }
             let unnamed = || format!("{}${number}", if check { "check" } else { "run" });
-            let (name, scope) = (command.label.clone().unwrap_or_else(unnamed), command.scope.clone());
+            let (name, scope) =
+                (command.label.clone().unwrap_or_else(unnamed), command.scope.clone());
             let command = Command { name, check, expect, scope, span, body, overall, limits };
             self.program.commands.push(command);
         }
         if file.commands.is_empty() {
             let (expect, scope, span, overall, limits) = Default::default();
             let (name, body) = ("Default".into(), self.make(Op::And, Vec::new(), span)?);
-            let command = Command { name, check: false, expect, scope, span, body, overall, limits };
+            let command =
+                Command { name, check: false, expect, scope, span, body, overall, limits };
             self.program.commands.push(command);
         }
         Ok(())
@@ -320,7 +325,8 @@ impl Resolver {
     /// That some arguments make the predicate true, or the function fit its declared result.
     fn trial(&mut self, id: FunctionId, span: Span) -> Resolved<Term> {
         let signature = self.signature(id)?;
-        let variable = |decl: &Decl| typing::leaf(Op::Local(decl.local), decl.bound.ty.clone(), span);
+        let variable =
+            |decl: &Decl| typing::leaf(Op::Local(decl.local), decl.bound.ty.clone(), span);
         let arguments = signature.parameters.iter().map(variable).collect();
         let mut body = self.make(Op::Call(id), arguments, span)?;
         if let Some(result) = &signature.result {

@@ -38,14 +38,17 @@ impl Program {
     pub fn plans(&self, index: usize) -> Result<Vec<Plan>, Diagnostic> {
         let command = &self.commands[index];
         let survey = Survey::of(self, command)?;
-        let growing = command.limits.iter().filter(|(sig, _)| sig.is_some()).map(|(_, limit)| limit);
+        let growing =
+            command.limits.iter().filter(|(sig, _)| sig.is_some()).map(|(_, limit)| limit);
         let rounds = growing.filter(|limit| stride(limit) > 0).map(|limit| {
             let last = limit.up_to.flatten().unwrap_or(u32::MAX);
             last.saturating_sub(limit.number) / stride(limit)
         });
         let last = rounds.min().filter(|_| command.check).unwrap_or(0);
         if last >= MAX_STEPS {
-            return Err(self.error(command.span, format!("a scope may grow {MAX_STEPS} times at most")));
+            return Err(
+                self.error(command.span, format!("a scope may grow {MAX_STEPS} times at most"))
+            );
         }
         let plan = |round| Deriver::new(self, command).plan(index, &survey, round);
         (0..=last).map(plan).collect()
@@ -96,7 +99,9 @@ impl<'a> Deriver<'a> {
             }
         }
         while self.share_abstract() || self.apply_default()? || self.inherit() {}
-        if let Some(sig) = program.sigs.iter().find(|s| s.qualifiers.variable && s.made_exact_by.is_some()) {
+        if let Some(sig) =
+            program.sigs.iter().find(|s| s.qualifiers.variable && s.made_exact_by.is_some())
+        {
             let message = format!("`{}` is `var`, so it cannot be ordered or exact", sig.name);
             return Err(program.error(sig.span, message));
         }
@@ -104,7 +109,8 @@ impl<'a> Deriver<'a> {
         let atoms: u64 = top_level.map(|sig| self.grow(sig)).sum();
         let (width, longest_sequence) = self.integers()?;
         let literals: Vec<String> = survey.strings.iter().cloned().collect();
-        let padding = self.sizes[SigId::STRING.0].unwrap_or(0).saturating_sub(literals.len() as u32);
+        let padding =
+            self.sizes[SigId::STRING.0].unwrap_or(0).saturating_sub(literals.len() as u32);
         if atoms + (1 << width) + u64::from(padding) > MAX_ATOMS {
             let message = format!("this scope has more than {MAX_ATOMS} atoms, integers included");
             return Err(program.error(command.span, message));
@@ -112,7 +118,17 @@ impl<'a> Deriver<'a> {
         let steps = self.steps(survey.temporal)?;
         let sizes = self.sizes.iter().map(|size| size.unwrap_or(0)).collect();
         let Deriver { exact, notes, .. } = self;
-        Ok(Plan { command: index, width, longest_sequence, steps, notes, sizes, exact, literals, padding })
+        Ok(Plan {
+            command: index,
+            width,
+            longest_sequence,
+            steps,
+            notes,
+            sizes,
+            exact,
+            literals,
+            padding,
+        })
     }
 
     fn set(&mut self, id: SigId, limit: &Limit, size: u32) -> Result<(), Diagnostic> {
@@ -124,10 +140,14 @@ impl<'a> Deriver<'a> {
             _ if sig.is_subset() => "is a subset signature, so it cannot have a scope",
             _ if sig.qualifiers.is_enum => "is an enumeration, so it cannot have a scope",
             _ if variable && limit.exactly => "is `var`, so its scope cannot be exact",
-            _ if variable && !sig.is_top_level() => "is a `var` extension, so it cannot have a scope",
+            _ if variable && !sig.is_top_level() => {
+                "is a `var` extension, so it cannot have a scope"
+            }
             _ if self.sizes[id.0].is_some_and(|old| old != size) => "has another scope already",
             Some(Multiplicity::One) if size != 1 && !variable => "is `one`, so its scope must be 1",
-            Some(Multiplicity::Lone) if size > 1 && !variable => "is `lone`, so its scope is 0 or 1",
+            Some(Multiplicity::Lone) if size > 1 && !variable => {
+                "is `lone`, so its scope is 0 or 1"
+            }
             Some(Multiplicity::One | Multiplicity::Some) if size == 0 => "cannot be empty",
             _ => {
                 self.sizes[id.0] = Some(size);
@@ -148,7 +168,9 @@ impl<'a> Deriver<'a> {
             let mut unknown = children.iter().filter(|child| self.sizes[child.0].is_none());
             match (self.sizes[sig.0], unknown.next(), unknown.next()) {
                 (None, None, _) => self.sizes[sig.0] = Some(sum),
-                (Some(size), Some(only), None) => self.sizes[only.0] = Some(size.saturating_sub(sum)),
+                (Some(size), Some(only), None) => {
+                    self.sizes[only.0] = Some(size.saturating_sub(sum))
+                }
                 _ => continue,
             }
             changed = true;
@@ -165,7 +187,9 @@ impl<'a> Deriver<'a> {
             if self.sizes[sig.0].is_none() {
                 let missing = || {
                     let message = format!("this command gives `{}` no scope", program[sig].name);
-                    program.error(command.span, message).help("give it one, or write `for 3 but ...`")
+                    program
+                        .error(command.span, message)
+                        .help("give it one, or write `for 3 but ...`")
                 };
                 let size = if program[sig].qualifiers.is_enum { Some(0) } else { default };
                 self.sizes[sig.0] = Some(size.ok_or_else(missing)?);
@@ -239,8 +263,12 @@ impl<'a> Deriver<'a> {
     fn steps(&self, temporal: bool) -> Result<Option<RangeInclusive<u32>>, Diagnostic> {
         let Some(limit) = self.special("steps")? else { return Ok(temporal.then_some(1..=10)) };
         let range = match limit.up_to {
-            _ if !temporal => return self.refuse(limit, "nothing here is temporal, so it has no steps"),
-            Some(None) => return self.refuse(limit, "traces of unbounded length are not supported"),
+            _ if !temporal => {
+                return self.refuse(limit, "nothing here is temporal, so it has no steps");
+            }
+            Some(None) => {
+                return self.refuse(limit, "traces of unbounded length are not supported");
+            }
             Some(Some(last)) => limit.number.max(1)..=last,
             None if limit.exactly => limit.number.max(1)..=limit.number,
             None => 1..=limit.number,

@@ -97,7 +97,12 @@ impl Program {
             if types.is_empty() {
                 types.push(vec![SigId::UNIV.0; field.ty.arity()]);
             }
-            FieldOutline { name: field.name.clone(), owner: field.owner.0, types, variable: field.variable }
+            FieldOutline {
+                name: field.name.clone(),
+                owner: field.owner.0,
+                types,
+                variable: field.variable,
+            }
         });
         Outline { sigs: sigs.collect(), fields: fields.collect() }
     }
@@ -106,9 +111,10 @@ impl Program {
 impl Lowered {
     /// What a model of the problem says.
     pub fn solution(&self, program: &Program, model: &Model, naming: Naming) -> Solution {
-
         let state = |state: usize| {
-            let value = |copies: &Vec<RelId>| Some(model.value(*copies.get(state).or(copies.first())?).clone());
+            let value = |copies: &Vec<RelId>| {
+                Some(model.value(*copies.get(state).or(copies.first())?).clone())
+            };
             let sigs = self.sigs.iter().filter_map(value).collect();
             State { sigs, fields: self.fields.iter().map(value).collect() }
         };

@@ -15,7 +15,11 @@ fn label(outline: &Outline, index: usize) -> String {
     let field = &outline.fields[index];
     let shared = outline.fields.iter().filter(|other| other.name == field.name).count() > 1
         || outline.sigs.iter().any(|sig| sig.name == field.name);
-    if shared { format!("{}.{}", outline.sigs[field.owner].name, field.name) } else { field.name.clone() }
+    if shared {
+        format!("{}.{}", outline.sigs[field.owner].name, field.name)
+    } else {
+        field.name.clone()
+    }
 }
 
 /// One state's signatures and fields, each with whether it is `var`. Subset signatures are relations.
@@ -86,6 +90,7 @@ pub(super) fn whole(outline: &Outline, mut solution: Solution, temporal: bool) -
         types.push((table("$State", &TupleSet::of_atoms(first..first + count)), false));
         solution.atoms.extend((0..count).map(|state| format!("$State{state}")));
     }
-    let [types, relations] = [types, relations].map(|list| list.into_iter().map(|pair| pair.0).collect());
+    let [types, relations] =
+        [types, relations].map(|list| list.into_iter().map(|pair| pair.0).collect());
     Instance { atoms: Arc::new(solution.atoms), types, relations, witnesses: Vec::new() }
 }

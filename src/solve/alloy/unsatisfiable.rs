@@ -19,14 +19,22 @@ const EXCERPT: usize = 60;
 
 impl Analyzer<'_> {
     /// Adds to the outcome of a command that was found, in the time `spent`, to have no instance.
-    pub(super) fn explain(&self, lowered: &Lowered, check: bool, spent: Duration, outcome: &mut Outcome) {
+    pub(super) fn explain(
+        &self,
+        lowered: &Lowered,
+        check: bool,
+        spent: Duration,
+        outcome: &mut Outcome,
+    ) {
         match if check { self.is_vacuous(lowered, spent.max(PATIENCE)) } else { Ok(false) } {
             Ok(false) => {}
             Ok(true) => {
                 outcome.details.insert("vacuous".into(), true.into());
                 outcome.notes.push("vacuous: the facts have no instance in this scope".into());
             }
-            Err(stop) => outcome.notes.push(format!("it is open whether the facts have an instance: {stop}")),
+            Err(stop) => {
+                outcome.notes.push(format!("it is open whether the facts have an instance: {stop}"))
+            }
         }
         if self.options.core
             && let Err(stop) = self.name_core(lowered, outcome)
@@ -38,8 +46,12 @@ impl Analyzer<'_> {
     fn is_vacuous(&self, lowered: &Lowered, patience: Duration) -> Result<bool, Stop> {
         let constraints = lowered.origins.iter().zip(&lowered.problem.constraints);
         let facts = constraints.filter(|(origin, _)| !matches!(origin, Origin::Goal(_)));
-        let facts = Problem { constraints: facts.map(|(_, &fact)| fact).collect(), ..lowered.problem.clone() };
-        let least = Model::new(facts.bounds.relations.iter().map(|bound| bound.lower.clone()).collect());
+        let facts = Problem {
+            constraints: facts.map(|(_, &fact)| fact).collect(),
+            ..lowered.problem.clone()
+        };
+        let least =
+            Model::new(facts.bounds.relations.iter().map(|bound| bound.lower.clone()).collect());
         if facts.accepts(&least, EVALUATION_STEPS / 1000, self.budget) == Ok(true) {
             return Ok(false);
         }
@@ -52,9 +64,11 @@ impl Analyzer<'_> {
             Origin::Fact(name, span) => Some((name.as_str(), *span)),
             Origin::Goal(span) => Some(("the command", *span)),
         };
-        let optional: Vec<usize> = (0..lowered.origins.len()).filter(|at| named(at).is_some()).collect();
+        let optional: Vec<usize> =
+            (0..lowered.origins.len()).filter(|at| named(at).is_some()).collect();
         let core = sat::core(&lowered.problem, &optional, &self.engines.sat, self.budget)?;
-        let core = core.ok_or_else(|| Stop::Fault("the command has an instance after all".into()))?;
+        let core =
+            core.ok_or_else(|| Stop::Fault("the command has an instance after all".into()))?;
         let mut members: Vec<(&str, Span)> = core.iter().filter_map(named).collect();
         members.sort_by_key(|(_, span)| (span.source, span.start));
         let mut note = String::from("core:");

@@ -9,7 +9,11 @@ fn assert_classes(model: &str, classes: usize) {
         assert_eq!(count.json()["classes"], classes.to_string(), "{engine}: {model}");
         let listed = on(model, &format!("enumerate --json --engine {engine}")).out;
         let distinct: std::collections::HashSet<&str> = listed.lines().collect();
-        assert_eq!((listed.lines().count(), distinct.len()), (classes, classes), "{engine}: {model}");
+        assert_eq!(
+            (listed.lines().count(), distinct.len()),
+            (classes, classes),
+            "{engine}: {model}"
+        );
     }
 }
 
@@ -22,7 +26,10 @@ fn unused_atoms_and_witnesses_make_no_new_instance() {
 #[test]
 fn extensions_are_told_apart_only_by_their_sizes() {
     assert_classes("abstract sig A {} sig B, C extends A {} run {} for 3", 10);
-    assert_classes("sig A {} sig B extends A {} sig C extends B {} run {} for 4 but exactly 2 B", 9);
+    assert_classes(
+        "sig A {} sig B extends A {} sig C extends B {} run {} for 4 but exactly 2 B",
+        9,
+    );
     assert_classes("sig A {} one sig B, C extends A {} one sig D in A {} run {} for 4", 2 + 3 + 3);
 }
 
@@ -30,13 +37,19 @@ fn extensions_are_told_apart_only_by_their_sizes() {
 fn an_order_is_part_of_an_instance() {
     assert_classes("open util/ordering[A] sig A {} sig B extends A {} run {} for 3", 8);
     assert_classes("open util/ordering[A] sig A {} one sig B, C extends A {} run {} for 4", 12);
-    assert_classes("open util/ordering[A] open util/ordering[B] sig A {} sig B extends A {} run {} for 3 but 2 B", 6);
+    assert_classes(
+        "open util/ordering[A] open util/ordering[B] sig A {} sig B extends A {} run {} for 3 but 2 B",
+        6,
+    );
     assert_classes("enum E { a, b, c } sig S in E {}", 8);
 }
 
 #[test]
 fn only_unnamed_strings_are_interchangeable() {
-    assert_classes(r#"one sig A { s: String } run { some "x" + "y" } for 1 but exactly 5 String"#, 3);
+    assert_classes(
+        r#"one sig A { s: String } run { some "x" + "y" } for 1 but exactly 5 String"#,
+        3,
+    );
 }
 
 #[test]

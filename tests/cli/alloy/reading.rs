@@ -6,9 +6,15 @@ use crate::support::Scratch;
 #[test]
 fn modules_take_parameters_and_keep_private_names() {
     let scratch = Scratch::with(&[
-        ("lib/box.als", "module lib/box[item] sig Box { content: item } private fun hidden: set Box { Box }"),
-        ("app/main.als", "module app/main open lib/box[A] as a open lib/box[B] as b open lib/box[A] as again
-            sig A, B {} check { a/Box = again/Box and no a/Box & b/Box and a/Box.content in A }"),
+        (
+            "lib/box.als",
+            "module lib/box[item] sig Box { content: item } private fun hidden: set Box { Box }",
+        ),
+        (
+            "app/main.als",
+            "module app/main open lib/box[A] as a open lib/box[B] as b open lib/box[A] as again
+            sig A, B {} check { a/Box = again/Box and no a/Box & b/Box and a/Box.content in A }",
+        ),
         ("app/nosy.als", "module app/nosy open lib/box[A] sig A {} run { some hidden }"),
         ("one.als", "open two"),
         ("two.als", "open one"),
@@ -20,13 +26,19 @@ fn modules_take_parameters_and_keep_private_names() {
 
 #[test]
 fn a_local_copy_of_a_built_in_module_wins() {
-    let files = [("util/boolean.als", "one sig Maybe {}"), ("m.als", "open util/boolean run { one Maybe }")];
+    let files = [
+        ("util/boolean.als", "one sig Maybe {}"),
+        ("m.als", "open util/boolean run { one Maybe }"),
+    ];
     assert_eq!(verdicts(&Scratch::with(&files).remo("check --json m.als")), "found");
 }
 
 #[test]
 fn older_files_run_with_a_note() {
-    let run = on("sig S { after: lone S } check { all s, s': S | s.after = s' implies s != s' }", "check --json");
+    let run = on(
+        "sig S { after: lone S } check { all s, s': S | s.after = s' implies s != s' }",
+        "check --json",
+    );
     assert_eq!(verdicts(&run), "fails");
     assert!(run.err.contains("Alloy 4 or 5") && run.out.contains("\"s'\""), "{run:?}");
 }
@@ -77,9 +89,14 @@ fn each_fault_is_named_at_its_place() {
 #[test]
 fn deep_nesting_is_refused_and_long_lists_are_not() {
     for (open, close) in [("(", ")"), ("not ", ""), ("{", "}"), ("all x: A | ", "")] {
-        let model = format!("sig A {{}} run {{ {} some A {} }}", open.repeat(5000), close.repeat(5000));
+        let model =
+            format!("sig A {{}} run {{ {} some A {} }}", open.repeat(5000), close.repeat(5000));
         on(&model, "check").assert_refused(&["m.als:1:", "nested"]);
     }
-    let model = format!("sig A {{}} run {{ some A{} {} }}", " + A".repeat(5000), "and some A ".repeat(5000));
+    let model = format!(
+        "sig A {{}} run {{ some A{} {} }}",
+        " + A".repeat(5000),
+        "and some A ".repeat(5000)
+    );
     assert_eq!(verdicts(&on(&model, "check --json")), "found");
 }

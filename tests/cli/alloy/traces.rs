@@ -46,20 +46,34 @@ impl Lasso {
             6 => (format!("eventually ({f})"), each(&|i| future(i).any(a))),
             7 => (format!("historically ({f})"), each(&|i| (0..=i).all(a))),
             8 => (format!("once ({f})"), each(&|i| (0..=i).any(a))),
-            9 => (format!("({g}) until ({f})"), each(&|i| future(i).any(|j| a(j) && (i..j).all(b)))),
-            10 => (format!("({g}) releases ({f})"), each(&|i| future(i).all(|j| a(j) || (i..j).any(b)))),
-            11 => (format!("({g}) since ({f})"), each(&|i| (0..=i).any(|j| a(j) && (j + 1..=i).all(b)))),
-            _ => (format!("({g}) triggered ({f})"), each(&|i| (0..=i).all(|j| a(j) || (j + 1..=i).any(b)))),
+            9 => {
+                (format!("({g}) until ({f})"), each(&|i| future(i).any(|j| a(j) && (i..j).all(b))))
+            }
+            10 => (
+                format!("({g}) releases ({f})"),
+                each(&|i| future(i).all(|j| a(j) || (i..j).any(b))),
+            ),
+            11 => (
+                format!("({g}) since ({f})"),
+                each(&|i| (0..=i).any(|j| a(j) && (j + 1..=i).all(b))),
+            ),
+            _ => (
+                format!("({g}) triggered ({f})"),
+                each(&|i| (0..=i).all(|j| a(j) || (j + 1..=i).any(b))),
+            ),
         }
     }
 
     /// A model whose only trace is this one.
     fn model(&self) -> String {
-        let mut text = "one sig A { var at: Int } var sig P, Q in A {} fact { A.at = 0 }\n".to_owned();
+        let mut text =
+            "one sig A { var at: Int } var sig P, Q in A {} fact { A.at = 0 }\n".to_owned();
         for (index, state) in self.states.iter().enumerate() {
             let [p, q] = state.map(|on| if on { "some" } else { "no" });
             let next = self.fold(index + 1, self.states.len());
-            text += &format!("fact {{ always (A.at = {index} implies {p} P and {q} Q and A.at' = {next}) }}\n");
+            text += &format!(
+                "fact {{ always (A.at = {index} implies {p} P and {q} Q and A.at' = {next}) }}\n"
+            );
         }
         text
     }
@@ -76,7 +90,9 @@ fn every_operator_agrees_with_its_definition() {
             let (text, truth) = lasso.formula(&mut random, 4);
             let (later, steps) = (random.usize(..7), lasso.states.len() + random.usize(..2));
             let (afters, expected) = ("after ".repeat(later), u8::from(truth[later]));
-            model += &format!("run {{ {afters}({text}) }} for exactly {steps} steps expect {expected}\n");
+            model += &format!(
+                "run {{ {afters}({text}) }} for exactly {steps} steps expect {expected}\n"
+            );
         }
         let run = on(&model, "check");
         assert_eq!(run.status, 0, "{model}{}{}", run.out, run.err);

@@ -25,7 +25,13 @@ impl Lowering<'_> {
         if scalar {
             self.scalars.insert(binder.var);
         }
-        Variable { var: binder.var, value: smallvec![term], domain, guard: self.all_of(&[]), scalar }
+        Variable {
+            var: binder.var,
+            value: smallvec![term],
+            domain,
+            guard: self.all_of(&[]),
+            scalar,
+        }
     }
 
     /// Gives the declared names fresh variables.
@@ -53,7 +59,12 @@ impl Lowering<'_> {
         Ok(variables)
     }
 
-    pub(super) fn quantify(&mut self, quantifier: Quantifier, variables: &[Variable], body: Value) -> Value {
+    pub(super) fn quantify(
+        &mut self,
+        quantifier: Quantifier,
+        variables: &[Variable],
+        body: Value,
+    ) -> Value {
         variables.iter().rfold(body, |body, variable| {
             let mut first = true;
             self.lift(&[&variable.domain, &variable.guard, &body], |logic, x| {
@@ -66,8 +77,11 @@ impl Lowering<'_> {
                     return logic.make(Node::Atoms(quantifier, binder, body));
                 }
                 // The witness of a set cannot be found by trial, so each state's has its own name.
-                let (binder, body) =
-                    if std::mem::take(&mut first) { (binder, body) } else { renamed(logic, binder, body) };
+                let (binder, body) = if std::mem::take(&mut first) {
+                    (binder, body)
+                } else {
+                    renamed(logic, binder, body)
+                };
                 logic.make(Node::Subsets(quantifier, binder, body))
             })
         })
@@ -108,7 +122,8 @@ impl Lowering<'_> {
         let rivals = self.declare(decls)?;
         let holds = self.value(body)?;
         let pairs = variables.iter().zip(&rivals);
-        let same: Vec<Value> = pairs.map(|(a, b)| self.binary(Node::Equal, &a.value, &b.value)).collect();
+        let same: Vec<Value> =
+            pairs.map(|(a, b)| self.binary(Node::Equal, &a.value, &b.value)).collect();
         let same = self.all_of(&same);
         let body = self.lift(&[&holds, &same], |logic, x| logic.implies(x[0], x[1]));
         Ok(self.quantify(Quantifier::All, &rivals, body))
@@ -119,7 +134,8 @@ impl Lowering<'_> {
         let body = self.all_of(&parts);
         let operands: Vec<&Value> = variables.iter().map(|v| &v.domain).chain([&body]).collect();
         self.lift(&operands, |logic, x| {
-            let binders = variables.iter().zip(x).map(|(v, &domain)| logic::Binder { var: v.var, domain });
+            let binders =
+                variables.iter().zip(x).map(|(v, &domain)| logic::Binder { var: v.var, domain });
             logic.make(Node::Comprehension(binders.collect(), x[variables.len()]))
         })
     }
@@ -136,7 +152,11 @@ impl Lowering<'_> {
     }
 }
 
-fn renamed(logic: &mut Logic, binder: logic::Binder, body: logic::Expr) -> (logic::Binder, logic::Expr) {
+fn renamed(
+    logic: &mut Logic,
+    binder: logic::Binder,
+    body: logic::Expr,
+) -> (logic::Binder, logic::Expr) {
     let (fresh, term) = logic.bind("", binder.domain);
     (fresh, logic.substitute(body, binder.var, term))
 }

@@ -76,11 +76,15 @@ impl Lowering<'_> {
         let mut tuples = TupleSet::empty(field.ty.arity());
         for product in &field.bound.ty.products {
             let sigs = product.iter().map(|&column| self.program.sig_of(column));
-            let columns: Vec<&TupleSet> = [field.owner].into_iter().chain(sigs).map(|s| &upper[s.0]).collect();
-            let count = columns.iter().fold(1u64, |n, column| n.saturating_mul(column.len() as u64));
+            let columns: Vec<&TupleSet> =
+                [field.owner].into_iter().chain(sigs).map(|s| &upper[s.0]).collect();
+            let count =
+                columns.iter().fold(1u64, |n, column| n.saturating_mul(column.len() as u64));
             if count > MAX_TUPLES {
                 let name = &field.name;
-                return Err(Stop::Limit(format!("`{name}` could hold more than {MAX_TUPLES} tuples")));
+                return Err(Stop::Limit(format!(
+                    "`{name}` could hold more than {MAX_TUPLES} tuples"
+                )));
             } else if count > 0 {
                 self.budget.reserve(count * 16 * columns.len() as u64)?;
                 let all = columns[1..].iter().fold(columns[0].clone(), |a, b| a.product(b));
@@ -97,14 +101,16 @@ impl Lowering<'_> {
     fn settle_orders(&mut self) -> FxHashMap<FieldId, TupleSet> {
         let (program, mut settled) = (self.program, FxHashMap::default());
         for fact in &program.facts {
-            let orders = conjuncts(&fact.body).into_iter().filter_map(|part| ordered_by(fact, part));
+            let orders =
+                conjuncts(&fact.body).into_iter().filter_map(|part| ordered_by(fact, part));
             for (sig, fields) in orders {
                 let owner = program[fields[0]].owner;
                 let free = |field: &FieldId| {
                     let declared = &program[*field];
                     !declared.variable && declared.owner == owner && !settled.contains_key(field)
                 };
-                let sole = fact.owner.is_some_and(|(sig, _)| sig == owner) && program[owner].is_singleton();
+                let sole = fact.owner.is_some_and(|(sig, _)| sig == owner)
+                    && program[owner].is_singleton();
                 let &[owner] = self.universe.lower[owner.0].flat() else { continue };
                 if !sole || !fields.iter().all(free) {
                     continue;
@@ -125,7 +131,8 @@ impl Lowering<'_> {
         }
         if atoms.len() > 1 && !self.program[sig].qualifiers.is_enum {
             let blocks = &mut self.bounds.blocks;
-            let whole = blocks.iter().position(|block| block.atoms.clone().eq(atoms.iter().copied()))?;
+            let whole =
+                blocks.iter().position(|block| block.atoms.clone().eq(atoms.iter().copied()))?;
             blocks.remove(whole);
         }
         Some(atoms.to_vec())

@@ -30,17 +30,24 @@ impl Lowering<'_> {
         for id in self.program.declared() {
             let (sig, value) = (&self.program[id], self.sig(id));
             if sig.is_subset() {
-                let parents: Vec<Value> = sig.parents.iter().map(|&parent| self.sig(parent)).collect();
+                let parents: Vec<Value> =
+                    sig.parents.iter().map(|&parent| self.sig(parent)).collect();
                 let whole = sig.kinship == Kinship::Equals || sig.made_exact_by.is_some();
                 let parents = self.union_of(&parents);
-                let formula = self.binary(if whole { Node::Equal } else { Node::Subset }, &value, &parents);
+                let formula =
+                    self.binary(if whole { Node::Equal } else { Node::Subset }, &value, &parents);
                 self.require_throughout(formula)?;
             } else {
                 self.constrain_children(id, &value)?;
                 self.constrain_size(id, &value)?;
             }
-            if let Some(mark) = sig.qualifiers.multiplicity.filter(|_| !self.plan.exact[id.0] || self.plan.sizes[id.0] != 1) {
-                let origin = Origin::Fact(format!("the multiplicity of sig {}", sig.name), sig.span);
+            if let Some(mark) = sig
+                .qualifiers
+                .multiplicity
+                .filter(|_| !self.plan.exact[id.0] || self.plan.sizes[id.0] != 1)
+            {
+                let origin =
+                    Origin::Fact(format!("the multiplicity of sig {}", sig.name), sig.span);
                 let formula = self.has(mark, &value);
                 self.require(origin, |this| Ok(this.throughout(&formula)))?;
             }
@@ -56,7 +63,11 @@ impl Lowering<'_> {
         }
         let mut children: Vec<Value> = sig.children.iter().map(|&child| self.sig(child)).collect();
         let together = self.union_of(&children);
-        let formula = self.binary(if sig.is_covered() { Node::Equal } else { Node::Subset }, &together, value);
+        let formula = self.binary(
+            if sig.is_covered() { Node::Equal } else { Node::Subset },
+            &together,
+            value,
+        );
         self.require_throughout(formula)?;
         // Exact children have atoms of their own.
         let mut exact = sig.children.iter().map(|child| self.plan.exact[child.0]);
@@ -134,7 +145,11 @@ impl Lowering<'_> {
                     let value = this.value(&field.bound)?;
                     return Ok(this.binary(Node::Equal, &own, &value));
                 }
-                if dependent { this.within(&own, &field.bound) } else { this.marks(&own, &field.bound) }
+                if dependent {
+                    this.within(&own, &field.bound)
+                } else {
+                    this.marks(&own, &field.bound)
+                }
             })?;
             let shared = this.throughout(&shared);
             Ok(this.logic.and([each, shared]))
@@ -194,17 +209,21 @@ impl Lowering<'_> {
         match (&bound.op, &bound.operands[..]) {
             (&Op::Marked(mark), [inner]) => return counted(self, relation, mark, inner),
             (&Op::Binary(Binary::Arrow(before, after)), [left, right]) => {
-                for (side, last, mark, other) in [(left, false, after, right), (right, true, before, left)] {
+                for (side, last, mark, other) in
+                    [(left, false, after, right), (right, true, before, left)]
+                {
                     if mark != Multiplicity::Set || other.is_marked() {
                         let tuples = self.value(side)?;
-                        let body = |this: &mut Self, image: &Value| counted(this, image, mark, other);
+                        let body =
+                            |this: &mut Self, image: &Value| counted(this, image, mark, other);
                         parts.push(self.for_each_tuple(&tuples, relation, last, &body)?);
                     }
                 }
             }
             (Op::Unary(Unary::Seq), [items]) => {
                 let (indices, next) = (self.sig(SigId::INDEX), self.successor());
-                let body = |this: &mut Self, item: &Value| counted(this, item, Multiplicity::Lone, items);
+                let body =
+                    |this: &mut Self, item: &Value| counted(this, item, Multiplicity::Lone, items);
                 parts.push(self.for_each_tuple(&indices, relation, false, &body)?);
                 let used = self.lift(&[relation], |logic, x| column(logic, x[0], false));
                 let earlier = self.join(&next, &used);

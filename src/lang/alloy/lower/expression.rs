@@ -90,7 +90,8 @@ impl Lowering<'_> {
     }
 
     fn text(&mut self, text: &String) -> Value {
-        let known = self.logic.relation_ids().find(|id| self.logic.relations[id.index()].name == *text);
+        let known =
+            self.logic.relation_ids().find(|id| self.logic.relations[id.index()].name == *text);
         if let Some(relation) = known {
             return self.fixed(Node::Relation(relation));
         }
@@ -173,7 +174,8 @@ impl Lowering<'_> {
             Binary::Since | Binary::Triggered => self.since(a, b, operator == Binary::Triggered),
             Binary::In => self.binary(Node::Subset, a, b),
             Binary::Equal => self.lift(&[a, b], |logic, x| {
-                integers::same(logic, x[0], x[1]).unwrap_or_else(|| logic.make(Node::Equal(x[0], x[1])))
+                integers::same(logic, x[0], x[1])
+                    .unwrap_or_else(|| logic.make(Node::Equal(x[0], x[1])))
             }),
             Binary::Less => self.less(a, b, true),
             Binary::Greater => self.less(b, a, true),

@@ -88,7 +88,13 @@ impl Lowering<'_> {
     }
 
     /// The atom of the result. `unsigned` reads the bits of `a` as a natural number.
-    pub(super) fn arithmetic(&mut self, operation: Arithmetic, a: &Value, b: &Value, unsigned: bool) -> Value {
+    pub(super) fn arithmetic(
+        &mut self,
+        operation: Arithmetic,
+        a: &Value,
+        b: &Value,
+        unsigned: bool,
+    ) -> Value {
         let (mut a, mut b, width) = (self.integer(a), self.integer(b), self.width());
         if unsigned {
             a = self.modulo(&a, 1 << width);

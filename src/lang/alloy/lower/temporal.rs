@@ -56,7 +56,9 @@ impl Lowering<'_> {
 
     /// The entries of one lap.
     fn lap(&self, value: &Value, lap: usize) -> Value {
-        (0..self.states()).map(|state| at(value, lap * self.states() + state, self.options)).collect()
+        (0..self.states())
+            .map(|state| at(value, lap * self.states() + state, self.options))
+            .collect()
     }
 
     pub(super) fn declare_lasso(&mut self) {
@@ -86,7 +88,9 @@ impl Lowering<'_> {
             let cases: Vec<Expr> = cases.map(|(&here, &entry)| logic.and([here, entry])).collect();
             return logic.or(cases);
         }
-        cases.skip(1).fold(lap[0], |rest, (&here, &entry)| integers::choose(logic, here, entry, rest))
+        cases
+            .skip(1)
+            .fold(lap[0], |rest, (&here, &entry)| integers::choose(logic, here, entry, rest))
     }
 
     /// The value one state later.
@@ -101,7 +105,11 @@ impl Lowering<'_> {
 
     /// That a formula holds in every state of the trace.
     pub(super) fn throughout(&mut self, formula: &Value) -> Expr {
-        if self.laps(&[formula]) == 1 { self.logic.and(formula) } else { self.henceforth(formula, true)[0] }
+        if self.laps(&[formula]) == 1 {
+            self.logic.and(formula)
+        } else {
+            self.henceforth(formula, true)[0]
+        }
     }
 
     /// The atoms that a set has in any state.
@@ -123,7 +131,8 @@ impl Lowering<'_> {
             for state in 0..states {
                 let sees_all = state == 0 && lap + 1 == laps;
                 let parts = entries[state..].iter().chain((!sees_all).then_some(&to_come));
-                result[lap * states + state] = connect(&mut self.logic, all, parts.copied().collect::<Value>());
+                result[lap * states + state] =
+                    connect(&mut self.logic, all, parts.copied().collect::<Value>());
             }
             let this_lap = self.over_loop(&entries, all);
             to_come = connect(&mut self.logic, all, [this_lap, to_come]);
@@ -204,7 +213,8 @@ impl Lowering<'_> {
 
     /// Leaves each trace its one shortest lasso: the loop cannot start earlier, and is no repetition.
     pub(super) fn forbid_longer_spellings(&mut self) -> Built<()> {
-        let changing: Vec<_> = self.sigs.iter().chain(&self.fields).filter(|r| r.len() > 1).collect();
+        let changing: Vec<_> =
+            self.sigs.iter().chain(&self.fields).filter(|r| r.len() > 1).collect();
         let same = |logic: &mut Logic, a: usize, b: usize| {
             let each = changing.iter().map(|copies| {
                 let (a, b) = (logic.relation(copies[a]), logic.relation(copies[b]));
@@ -216,9 +226,11 @@ impl Lowering<'_> {
         let (states, logic) = (self.options.states as usize, &mut self.logic);
         for (start, &here) in self.loops_to.iter().enumerate() {
             self.budget.poll()?;
-            let mut shorter = Vec::from_iter((start > 0).then(|| same(logic, start - 1, states - 1)));
+            let mut shorter =
+                Vec::from_iter((start > 0).then(|| same(logic, start - 1, states - 1)));
             for period in (1..states - start).filter(|period| (states - start) % period == 0) {
-                let repeats: Vec<Expr> = (start + period..states).map(|s| same(logic, s - period, s)).collect();
+                let repeats: Vec<Expr> =
+                    (start + period..states).map(|s| same(logic, s - period, s)).collect();
                 shorter.push(logic.and(repeats));
             }
             let shorter = logic.or(shorter);

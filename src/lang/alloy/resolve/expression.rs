@@ -56,7 +56,11 @@ impl Resolver {
     }
 
     /// Adds parameters or variables to the place.
-    pub(super) fn decls(&mut self, decls: &[syntax::Decl], place: &mut Place) -> Resolved<Vec<Decl>> {
+    pub(super) fn decls(
+        &mut self,
+        decls: &[syntax::Decl],
+        place: &mut Place,
+    ) -> Resolved<Vec<Decl>> {
         let mut resolved = Vec::new();
         for decl in decls {
             if decl.variable || decl.apart {
@@ -95,11 +99,16 @@ impl Resolver {
             Form::Whole(name) => return self.name(name, true, span, place),
             Form::Number(value) => return Ok(leaf(Op::Number(*value), Type::int(), span)),
             Form::Text(text) => {
-                return Ok(leaf(Op::Text(text.clone()), self.program[SigId::STRING].ty.clone(), span));
+                return Ok(leaf(
+                    Op::Text(text.clone()),
+                    self.program[SigId::STRING].ty.clone(),
+                    span,
+                ));
             }
             Form::Apply => return self.boxed(operands, span, place),
             Form::Binary(Binary::Join) => {
-                let (left, right) = (self.expr(&operands[0], place)?, self.expr(&operands[1], place)?);
+                let (left, right) =
+                    (self.expr(&operands[0], place)?, self.expr(&operands[1], place)?);
                 return self.apply(&right, &left, span, place);
             }
             Form::Let(name) => {
@@ -187,7 +196,9 @@ impl Resolver {
                 let call = self.call(*id, arguments(), span)?;
                 Ok(if head.penalty > 0 { penalised(call) } else { call })
             }
-            Op::PartialMacro(module, index) => self.expand(*module, *index, arguments(), span, place),
+            Op::PartialMacro(module, index) => {
+                self.expand(*module, *index, arguments(), span, place)
+            }
             Op::Sig(SigId::INT) if argument.ty.lies_in(Column::INT) => Ok(argument.clone()),
             _ => self.make(Op::Binary(Binary::Join), vec![argument.clone(), head.clone()], span),
         }
@@ -239,7 +250,9 @@ impl Resolver {
             _ => {}
         }
         let mut items = self.modules.lookup(place.module, name);
-        if let Some(&Item::Macro(module, index)) = items.iter().find(|i| matches!(i, Item::Macro(..))) {
+        if let Some(&Item::Macro(module, index)) =
+            items.iter().find(|i| matches!(i, Item::Macro(..)))
+        {
             return self.expand(module, index, Vec::new(), span, place);
         }
         let inherited = |id: FieldId| {
@@ -258,7 +271,8 @@ impl Resolver {
         }
         if meanings.is_empty() {
             let locals = place.locals.iter().map(|(name, _)| name.as_str());
-            let known = self.modules.known(place.module).chain(locals).filter(|&known| known != name);
+            let known =
+                self.modules.known(place.module).chain(locals).filter(|&known| known != name);
             let error = self.program.error(span, format!("the name `{name}` is not found"));
             return Err(error.suggest(name, known));
         }
@@ -276,7 +290,9 @@ impl Resolver {
         let this = place.owner.and(place.local("this")).filter(|_| !whole);
         let this = this.map(|this| Arc::new(Typed { span, ..Typed::clone(this) }));
         match item {
-            Item::Sig(id) => meanings.push(Ok(leaf(Op::Sig(id), self.program[id].ty.clone(), span))),
+            Item::Sig(id) => {
+                meanings.push(Ok(leaf(Op::Sig(id), self.program[id].ty.clone(), span)))
+            }
             Item::Field(id) => {
                 let field = self.field_term(id, span);
                 let foreign = |owner| !self.program.inherits(owner, self.program[id].owner);

@@ -55,7 +55,8 @@ impl Resolver {
         let mut height = heights[sig.0].unwrap_or(0);
         if below + height > MAX_NESTING {
             let name = &declaration.name;
-            let message = format!("`{name}` is its own ancestor, or has over {MAX_NESTING} of them");
+            let message =
+                format!("`{name}` is its own ancestor, or has over {MAX_NESTING} of them");
             return self.error(declaration.span, message);
         }
         if heights[sig.0].is_none() {

@@ -53,7 +53,8 @@ impl Resolver {
             });
             for (field, variable) in [(None, variable)].into_iter().chain(fields) {
                 let name = format!("{stem}${}", field.as_deref().unwrap_or_default());
-                let qualifiers = Qualifiers { multiplicity: Some(Multiplicity::One), private, ..plain };
+                let qualifiers =
+                    Qualifiers { multiplicity: Some(Multiplicity::One), private, ..plain };
                 let parents = vec![roots[usize::from(field.is_some())]];
                 let atom = Sig { qualifiers, parents, span, ..Sig::default() };
                 let atom = self.add_meta_sig(module, &name, atom);
@@ -84,7 +85,11 @@ impl Resolver {
     fn mirrors_where(&self, test: impl Fn(&Mirror) -> bool, span: Span) -> Resolved<Term> {
         let mut mirrors = self.meta.iter().flat_map(|meta| &meta.mirrors).filter(|m| test(m));
         mirrors.try_fold(leaf(Op::Empty, Type::empty(1), span), |union, mirror| {
-            self.make(Op::Binary(Binary::Union), vec![union, self.sig_term(mirror.atom, span)], span)
+            self.make(
+                Op::Binary(Binary::Union),
+                vec![union, self.sig_term(mirror.atom, span)],
+                span,
+            )
         })
     }
 
@@ -93,13 +98,16 @@ impl Resolver {
         let mirrors = self.meta.as_ref().map(|meta| meta.mirrors.clone());
         for Mirror { atom, module, sig, field, .. } in mirrors.unwrap_or_default() {
             let (program, span) = (&self.program, self.program[sig].span);
-            let named = |id: &FieldId| program[*id].owner == sig && Some(&program[*id].name) == field.as_ref();
+            let named = |id: &FieldId| {
+                program[*id].owner == sig && Some(&program[*id].name) == field.as_ref()
+            };
             let definitions = match program.field_ids().find(named) {
                 Some(id) => vec![("value", self.field_term(id, span))],
                 None => {
                     let own = |m: &Mirror| m.field.is_some() && m.sig == sig;
                     let below = |m: &Mirror| m.field.is_some() && program.inherits(m.sig, sig);
-                    let above = |m: &Mirror| m.field.is_none() && program[m.sig].children.contains(&sig);
+                    let above =
+                        |m: &Mirror| m.field.is_none() && program[m.sig].children.contains(&sig);
                     vec![
                         ("value", self.sig_term(sig, span)),
                         ("fields", self.mirrors_where(own, span)?),
@@ -136,7 +144,9 @@ impl Resolver {
         body: &Expr,
         place: &mut Place,
     ) -> Resolved<Option<Term>> {
-        let (Some(meta), [Decl { bound, local, .. }]) = (&self.meta, decls) else { return Ok(None) };
+        let (Some(meta), [Decl { bound, local, .. }]) = (&self.meta, decls) else {
+            return Ok(None);
+        };
         let is_meta = |product: &Product| {
             meta.roots.iter().any(|&root| self.program[root].column.contains(product[0]))
         };

@@ -62,7 +62,8 @@ impl Resolver {
                 Ok(leaf(Op::Empty, first.ty.clone(), choice.span))
             }
             _ => {
-                let each: Vec<String> = meanings.iter().map(|meaning| self.origin(meaning)).collect();
+                let each: Vec<String> =
+                    meanings.iter().map(|meaning| self.origin(meaning)).collect();
                 let message = format!("`{name}` is ambiguous: it may be {}", each.join(" or "));
                 let help = "restrict a field, as in `A <: f`, or qualify the name with its module";
                 Err(self.program.error(choice.span, message).help(help))
@@ -76,7 +77,9 @@ impl Resolver {
         match meaning.op {
             Op::Sig(id) => format!("the signature `{}`", program[id].name),
             Op::Field(id) => format!("the field of `{}`", program[program[id].owner].name),
-            Op::Call(id) if meaning.ty.is_formula() => format!("the predicate `{}`", program[id].name),
+            Op::Call(id) if meaning.ty.is_formula() => {
+                format!("the predicate `{}`", program[id].name)
+            }
             Op::Call(id) => format!("the function `{}`", program[id].name),
             Op::Binary(Binary::Join) => self.origin(&meaning.operands[1]),
             _ => self.describe(&meaning.ty),

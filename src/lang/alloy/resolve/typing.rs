@@ -58,7 +58,9 @@ impl Resolver {
                 _ if operand.ty.is_void() => self.demand(operand, &Type::default())?,
                 Needs::Formulas => self.demand(operand, &Type::FORMULA)?,
                 Needs::Integers => self.demand(operand, &Type::int())?,
-                Needs::Relations if operand.ty.arity() == 0 => self.demand(operand, &Type::empty(1))?,
+                Needs::Relations if operand.ty.arity() == 0 => {
+                    self.demand(operand, &Type::empty(1))?
+                }
                 _ => {}
             }
             match (&op, index) {
@@ -74,12 +76,14 @@ impl Resolver {
         }
         self.check_arity(&ty, span)?;
         let choice = matches!(op, Op::Choice(_));
-        let mut typed = Typed { op, operands, ty, span, penalty: 0, unsettled: partial, depth: 0, size: 1 };
+        let mut typed =
+            Typed { op, operands, ty, span, penalty: 0, unsettled: partial, depth: 0, size: 1 };
         let total = |figure: fn(&Term) -> u32| {
             let figures = typed.parts().map(figure);
             if choice { figures.min().unwrap_or(0) } else { figures.fold(0, u32::saturating_add) }
         };
-        (typed.penalty, typed.size) = (total(|part| part.penalty), total(|part| part.size).saturating_add(1));
+        (typed.penalty, typed.size) =
+            (total(|part| part.penalty), total(|part| part.size).saturating_add(1));
         typed.depth = typed.parts().map(|part| part.depth + 1).max().unwrap_or(0);
         typed.unsettled |= typed.operands.iter().any(|operand| operand.unsettled);
         if typed.depth > 2 * MAX_NESTING || typed.size > MAX_SIZE {
@@ -108,7 +112,9 @@ impl Resolver {
             _ if term.ty.shares_shape(wanted) => return Ok(()),
             Op::Choice(name) if term.ty.is_void() => name,
             Op::PartialCall(id) => &self.program[*id].name,
-            Op::PartialMacro(module, index) => &self.modules.0[*module].file.macros[*index].name.text,
+            Op::PartialMacro(module, index) => {
+                &self.modules.0[*module].file.macros[*index].name.text
+            }
             _ => {
                 let wanted = match wanted.arity() {
                     0 => "a formula".to_owned(),
@@ -126,7 +132,8 @@ impl Resolver {
     /// A type as a user would write it.
     pub(super) fn describe(&self, ty: &Type) -> String {
         let name = |column: &Column| self.program[self.program.sig_of(*column)].name.as_str();
-        let products = ty.products.iter().map(|p| p.iter().map(name).collect::<Vec<_>>().join("->"));
+        let products =
+            ty.products.iter().map(|p| p.iter().map(name).collect::<Vec<_>>().join("->"));
         match products.collect::<Vec<String>>().join(" + ") {
             _ if ty.arity() == 0 => "a formula".to_owned(),
             text if text.is_empty() => format!("`{}`", vec!["none"; ty.arity()].join("->")),
@@ -183,7 +190,9 @@ impl Resolver {
             (Op::Marked(_), [a]) => a.relations(),
             (Op::And | Op::Or, _) => Type::FORMULA,
             (Op::IfElse, [condition, a, b]) if condition.is_formula() => a.union(b),
-            (Op::Disjoint, [first, ..]) => formula_if(types.iter().all(|ty| ty.shares_shape(first))),
+            (Op::Disjoint, [first, ..]) => {
+                formula_if(types.iter().all(|ty| ty.shares_shape(first)))
+            }
             (Op::TotalOrder, [set, first, next]) => {
                 formula_if(set.has_arity(1) && first.has_arity(1) && next.has_arity(2))
             }
@@ -226,7 +235,8 @@ impl Resolver {
         }
         let new: Vec<Option<Type>> = term.operands.iter().map(|o| self.retyped(o, given)).collect();
         new.iter().flatten().next()?;
-        let types = new.iter().zip(&term.operands).map(|(new, old)| new.as_ref().unwrap_or(&old.ty));
+        let types =
+            new.iter().zip(&term.operands).map(|(new, old)| new.as_ref().unwrap_or(&old.ty));
         Some(self.result(&term.op, &types.collect::<Vec<_>>())).filter(|ty| !ty.is_void())
     }
 }
