@@ -31,7 +31,7 @@ pub(crate) fn canonical(
 ) -> Result<Canonical, Stop> {
     let points = Points::of(bounds);
     let mut labeller = Labeller::default();
-    labeller.label_model(logic, bounds, &points, model, budget)?;
+    labeller.label_model(logic, bounds, &points, model, 0, budget)?;
     let mut key = Vec::new();
     for relation in bounds.open() {
         let columns = &logic.relations[relation.index()].columns;
@@ -45,7 +45,7 @@ pub(crate) fn canonical(
 }
 
 impl Labeller {
-    /// Labels the points of a model, and finds its automorphisms.
+    /// Labels the points of a model, and finds the automorphisms that move none of the first `kept`.
     ///
     /// A tuple's label stands for its relation and for the atoms in it that are never renamed.
     pub fn label_model(
@@ -54,6 +54,7 @@ impl Labeller {
         bounds: &Bounds,
         points: &Points,
         model: &Model,
+        kept: usize,
         budget: &Budget,
     ) -> Result<(), Stop> {
         const MOVABLE: u32 = u32::MAX;
@@ -83,7 +84,9 @@ impl Labeller {
             }
         }
         let holds = |label: u32, moved: &[u32]| present.find(&labelled(label, moved)).is_some();
-        self.begin(points.blocks().iter().map(|&block| u64::from(block)), None);
+        let colour =
+            |(point, &block): (usize, &u32)| u64::from(block) << 32 | point.min(kept) as u64;
+        self.begin(points.blocks().iter().enumerate().map(colour), None);
         self.finish(&holds, budget)
     }
 }

@@ -115,6 +115,11 @@ impl Labeller {
             .any(|(&orbit, &position)| position == 0 && orbit == self.orbits[point as usize])
     }
 
+    /// The least point in each point's orbit.
+    pub fn orbits(&self) -> &[u32] {
+        &self.orbits
+    }
+
     /// Numbers whose product is the number of automorphisms.
     pub fn order_factors(&self) -> &[u32] {
         &self.factors

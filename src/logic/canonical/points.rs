@@ -30,6 +30,7 @@ impl Points {
     }
 
     /// The point that an atom is, unless it is never renamed.
+    #[inline]
     pub fn point(&self, sort: SortId, atom: Atom) -> Option<u32> {
         self.numbers[sort.index()].get(atom as usize).copied().flatten()
     }
@@ -39,11 +40,19 @@ impl Points {
         &self.blocks
     }
 
+    /// The atom that a point is.
+    pub fn atom(&self, point: u32) -> Atom {
+        self.atoms[point as usize]
+    }
+
+    /// What becomes of an atom when each point is replaced by its image.
+    pub fn image(&self, sort: SortId, atom: Atom, images: &[u32]) -> Atom {
+        self.point(sort, atom).map_or(atom, |point| self.atom(images[point as usize]))
+    }
+
     /// The tuples with each point replaced by its image.
     pub fn rename(&self, columns: &[SortId], tuples: &TupleSet, images: &[u32]) -> TupleSet {
-        let image = |(&sort, &atom): (&SortId, &Atom)| {
-            self.point(sort, atom).map_or(atom, |point| self.atoms[images[point as usize] as usize])
-        };
+        let image = |(&sort, &atom): (&SortId, &Atom)| self.image(sort, atom, images);
         TupleSet::from_flat(
             columns.len(),
             columns.iter().cycle().zip(tuples.flat()).map(image).collect(),

@@ -1,0 +1,301 @@
+//! Search by canonical augmentation: models grow one atom at a time.
+//!
+//! This is McKay's "Isomorph-free exhaustive generation" (1998), for any sets and binary relations.
+//! A node is the structure on the first atoms; the other cells stay open, so the constraints prune
+//! it as an interval. A structure is reached once, because it is only accepted from the parent that
+//! is left when its canonical atom is taken away, and by only one extension of each orbit of that
+//! parent's automorphisms. Cheap invariants settle nearly all of this without a labelling.
+
+mod extensions;
+mod plan;
+mod profiles;
+mod symmetry;
+
+use super::groups::Groups;
+use super::harvest::{Halt, Harvest};
+use super::interval::Literal;
+use super::matrix::ones;
+use super::space::{Cursor, Space};
+use super::split::{Branch, Strategy, Tree};
+use crate::budget::{Budget, Stop};
+use crate::logic::Labeller;
+use extensions::{Extensions, Next};
+use plan::Partial;
+pub(super) use plan::Plan;
+use profiles::Profiles;
+use symmetry::Symmetry;
+
+impl Strategy for Plan {
+    fn tree<'a>(&'a self, space: &'a Space<'a>, budget: &'a Budget) -> Box<dyn Tree + 'a> {
+        let stage = |point| {
+            Some(Box::new(Stage {
+                extensions: Extensions::new(self, point),
+                symmetry: Symmetry::default(),
+            }))
+        };
+        Box::new(Augmentation {
+            space,
+            plan: self,
+            budget,
+            cursor: Cursor::new(space, budget),
+            profiles: Profiles::new(self),
+            labeller: Labeller::default(),
+            groups: Groups::new(space.options.store, budget),
+            stages: (0..self.levels.len()).map(stage).collect(),
+            included: Vec::new(),
+        })
+    }
+}
+
+/// The buffers of one level.
+struct Stage<'a> {
+    extensions: Extensions<'a>,
+    symmetry: Symmetry,
+}
+
+/// The automorphisms of the newest structure.
+#[derive(Clone, Copy)]
+struct Automorphisms {
+    order: u128,
+    /// Whether the labeller has just worked on that structure, and so has their generators.
+    labelled: bool,
+}
+
+struct Augmentation<'a> {
+    space: &'a Space<'a>,
+    plan: &'a Plan,
+    budget: &'a Budget,
+    cursor: Cursor<'a>,
+    profiles: Profiles<'a>,
+    labeller: Labeller,
+    groups: Groups<'a>,
+    /// Each is taken out while its level is being walked.
+    stages: Vec<Option<Box<Stage<'a>>>>,
+    included: Vec<u64>,
+}
+
+impl Tree for Augmentation<'_> {
+    fn open(&mut self, branch: &Branch) -> Result<Option<Vec<Branch>>, Stop> {
+        const MAX_CHILDREN: usize = 1 << 14;
+        if branch.len() == self.plan.levels.len() {
+            return Ok(None);
+        }
+        let mut children = Vec::new();
+        let Some(group) = self.resume(branch)? else { return Ok(Some(children)) };
+        let listed = self.each_child(branch.len(), group, |_, extension, _| {
+            children.push([branch, &[extension][..]].concat());
+            if children.len() < MAX_CHILDREN { Ok(true) } else { Err(Halt::Enough) }
+        });
+        match listed {
+            Ok(()) => Ok(Some(children)),
+            Err(Halt::Enough) => Ok(None),
+            Err(Halt::Stopped(stop)) => Err(stop),
+        }
+    }
+
+    fn explore(&mut self, branch: &Branch, harvest: &mut Harvest<'_>) -> Result<(), Halt> {
+        match self.resume(branch)? {
+            Some(group) if branch.len() < self.plan.levels.len() => {
+                self.grow(branch.len(), group, harvest)
+            }
+            Some(group) => {
+                harvest.take(group.order, || self.space.model(self.cursor.interval.plane(true)))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Augmentation<'_> {
+    /// Rebuilds the structure of a branch; `None` if no model extends it.
+    fn resume(&mut self, branch: &Branch) -> Result<Option<Automorphisms>, Stop> {
+        self.cursor.reset();
+        self.profiles.clear();
+        for (point, &extension) in branch.iter().enumerate() {
+            self.profiles.push(point, extension);
+            if !self.assume(point, Partial { set: extension, clear: !extension }) {
+                return Ok(None);
+            }
+        }
+        if !self.cursor.settle()?
+            || branch.len() == self.plan.levels.len() && !self.cursor.is_model()?
+        {
+            return Ok(None);
+        }
+        self.label(branch.len(), 0, None)
+    }
+
+    fn assume(&mut self, point: usize, values: Partial) -> bool {
+        let level = &self.plan.levels[point];
+        let literals = |bit: usize| {
+            level.meanings[bit]
+                .cells
+                .iter()
+                .map(move |&cell| Literal::new(cell, values.set >> bit & 1 == 1))
+        };
+        self.cursor.assume(ones(level.bits & (values.set | values.clear)).flat_map(literals))
+    }
+
+    fn label(
+        &mut self,
+        count: usize,
+        favoured: u32,
+        leader: Option<usize>,
+    ) -> Result<Option<Automorphisms>, Stop> {
+        self.cursor.counters.labellings += 1;
+        let leads =
+            self.profiles.label(&mut self.labeller, count, favoured, leader, self.budget)?;
+        let order =
+            || self.labeller.order_factors().iter().map(|&factor| u128::from(factor)).product();
+        Ok(leads.then(|| Automorphisms { order: order(), labelled: true }))
+    }
+
+    /// Walks everything below the structure on the points before `point`.
+    fn grow(
+        &mut self,
+        point: usize,
+        group: Automorphisms,
+        harvest: &mut Harvest<'_>,
+    ) -> Result<(), Halt> {
+        if point + 1 == self.plan.levels.len() {
+            return self.each_child(point, group, |this, extension, group| {
+                this.reach_leaf(point, extension, group, harvest)
+            });
+        }
+        self.each_child(point, group, |this, extension, group| {
+            let mark = this.cursor.mark();
+            let possible = this.assume(point, Partial { set: extension, clear: !extension })
+                && this.cursor.settle()?;
+            if possible {
+                this.grow(point + 1, group, harvest)?;
+            }
+            this.cursor.undo(mark);
+            Ok(possible)
+        })
+    }
+
+    /// Takes a whole structure if it is a model. The clauses are known to hold.
+    #[inline]
+    fn reach_leaf(
+        &mut self,
+        point: usize,
+        extension: u64,
+        group: Automorphisms,
+        harvest: &mut Harvest<'_>,
+    ) -> Result<bool, Halt> {
+        let write_cells = |included: &mut Vec<u64>, known: &[u64]| {
+            included.clear();
+            included.extend_from_slice(known);
+            for &cell in
+                ones(extension).flat_map(|bit| &self.plan.levels[point].meanings[bit].cells)
+            {
+                included[cell / 64] |= 1 << (cell % 64);
+            }
+        };
+        if !self.space.program.is_empty() {
+            write_cells(&mut self.included, self.cursor.interval.plane(true));
+            if !self.cursor.machine.accepts(&self.included)? {
+                self.cursor.counters.pruned += 1;
+                return Ok(false);
+            }
+        }
+        harvest.take(group.order, || {
+            write_cells(&mut self.included, self.cursor.interval.plane(true));
+            self.space.model(&self.included)
+        })?;
+        Ok(true)
+    }
+
+    /// Gives `visit` each canonical child of the structure; it tells whether the child was of use.
+    fn each_child(
+        &mut self,
+        point: usize,
+        group: Automorphisms,
+        mut visit: impl FnMut(&mut Self, u64, Automorphisms) -> Result<bool, Halt>,
+    ) -> Result<(), Halt> {
+        /// After this many useless children in a row, the program is asked about what is pending.
+        const PATIENCE: u32 = 12;
+        let mut stage = self.stages[point].take().expect("a level is walked once at a time");
+        let Stage { extensions, symmetry } = &mut *stage;
+        let mut walk = || {
+            if !symmetry.find_twins(self.plan, &self.profiles, point, group.order) {
+                if !group.labelled {
+                    self.label(point, 0, None)?;
+                }
+                symmetry.complete(
+                    &self.labeller,
+                    group.order,
+                    self.space.options.store.max_degree(),
+                    &mut self.groups,
+                )?;
+            }
+            extensions.start(&self.profiles, &self.cursor.interval, symmetry);
+            let mut useless = 0;
+            loop {
+                match extensions.next(&mut self.profiles, symmetry, &mut self.cursor.counters) {
+                    Next::Candidate { extension, rivals } => {
+                        match self.accept(point, extension, rivals, symmetry)? {
+                            Some(group) => {
+                                useless =
+                                    if visit(self, extension, group)? { 0 } else { useless + 1 }
+                            }
+                            None => self.cursor.counters.isomorphs += 1,
+                        }
+                        self.profiles.pop(point);
+                    }
+                    Next::Pause => useless = PATIENCE,
+                    Next::Done => return Ok(()),
+                }
+                self.budget.poll()?;
+                if useless >= PATIENCE {
+                    self.drop_hopeless(point, extensions)?;
+                    useless = 0;
+                }
+            }
+        };
+        let result = walk();
+        self.stages[point] = Some(stage);
+        result
+    }
+
+    /// The automorphisms of the child, if this is the one way in which it is to be reached.
+    #[inline]
+    fn accept(
+        &mut self,
+        point: usize,
+        extension: u64,
+        rivals: u32,
+        symmetry: &Symmetry,
+    ) -> Result<Option<Automorphisms>, Stop> {
+        let Some(stabiliser) = symmetry.stabiliser(extension, self.budget)? else {
+            return Ok(None);
+        };
+        if ones(rivals.into()).all(|rival| self.profiles.are_twins(rival, point)) {
+            let orbit = u128::from(rivals.count_ones() + 1);
+            return Ok(Some(Automorphisms { order: stabiliser * orbit, labelled: false }));
+        }
+        self.label(point + 1, rivals | 1 << point, Some(point))
+    }
+
+    /// Drops pending intervals, the smallest first, until one may hold a model.
+    fn drop_hopeless(&mut self, point: usize, extensions: &mut Extensions<'_>) -> Result<(), Stop> {
+        while self.space.options.prune
+            && !self.space.program.is_empty()
+            && let Some(&(values, _)) = extensions.pending.last()
+        {
+            let mark = self.cursor.mark();
+            let possible = self.assume(point, values)
+                && self.cursor.machine.may_hold(
+                    self.cursor.interval.plane(true),
+                    self.cursor.interval.plane(false),
+                )?;
+            self.cursor.undo(mark);
+            if possible {
+                break;
+            }
+            self.cursor.counters.pruned += 1;
+            extensions.pending.pop();
+        }
+        Ok(())
+    }
+}
