@@ -25,7 +25,7 @@ pub(super) fn race<T: Send>(
     run: &(impl Fn(Engine, &Budget) -> Result<T, Stop> + Sync),
 ) -> Result<(Engine, T), Stop> {
     let budgets = [budget.child(), budget.child()];
-    // PAUSE1
+    budgets[1].pause(true);
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
         for (lane, budget) in budgets.iter().enumerate() {
@@ -52,7 +52,7 @@ pub(super) fn race<T: Send>(
                 stops[1] = Some(Stop::Memory);
             }
             for (lane, budget) in budgets.iter().enumerate() {
-                let _ = (budget, jobs, lane); // PAUSE2
+                budget.pause(both && jobs == 1 && lane != turn);
             }
         };
         budgets.iter().for_each(Budget::cancel);
