@@ -36,14 +36,19 @@ pub fn run(bench: &mut Bench) -> Outcome {
     for case in cases.iter().filter(|case| bench.wants(case)) {
         against_each_engine(bench, &folder, case)?;
     }
-    println!("\n| work | one thread, s | two threads, s | speed-up |\n| --- | ---: | ---: | ---: |");
+    println!(
+        "\n| work | one thread, s | two threads, s | speed-up |\n| --- | ---: | ---: | ---: |"
+    );
     for case in [
         "count specs/connected-graphs.remo --scope V=10 --engine search",
         "find specs/dominating.remo --graph @grid-8x300 --engine automaton",
     ] {
         if bench.wants(&format!("threads {case}")) {
             let folder = bench.project_file("");
-            let [one, two] = bench.in_turns([&mut command(bench, 1, &folder, case)?, &mut command(bench, 2, &folder, case)?])?;
+            let [one, two] = bench.in_turns([
+                &mut command(bench, 1, &folder, case)?,
+                &mut command(bench, 2, &folder, case)?,
+            ])?;
             agree(case, answer(&one), answer(&two))?;
             println!("| {case} | {:.3} | {:.3} | {:.2} |", one.wall, two.wall, one.wall / two.wall);
         }
@@ -57,7 +62,10 @@ fn acceptance_cases(folder: &Path) -> Outcome<Vec<String>> {
     for suite in ["relational", "graphs", "real-graphs", "scale"] {
         for line in std::fs::read_to_string(folder.join(format!("cases/{suite}.tsv")))?.lines() {
             let Some(command) = line.split('\t').nth(1) else { continue };
-            let case = ["search", "sat", "automaton"].iter().fold(command.to_owned(), |case, engine| case.replace(&format!(" --engine {engine}"), ""));
+            let case =
+                ["search", "sat", "automaton"].iter().fold(command.to_owned(), |case, engine| {
+                    case.replace(&format!(" --engine {engine}"), "")
+                });
             let asks = ["check", "find", "count"].iter().any(|verb| case.starts_with(verb));
             let special = ["/bad/", "--timeout", "--store"].iter().any(|mark| case.contains(mark));
             if asks && !special && !cases.contains(&case) {
@@ -117,8 +125,10 @@ fn graph(name: &str) -> Outcome<String> {
     let (width, length): (u32, u32) = (width.parse()?, length.parse()?);
     let vertices = width * length;
     let along = (1..=vertices - width).map(|vertex| (vertex, vertex + width));
-    let across = (1..vertices).filter(|vertex| vertex % width != 0).map(|vertex| (vertex, vertex + 1));
-    let edges: Vec<_> = along.chain(across).chain((kind == "cycle").then_some((vertices, 1))).collect();
+    let across =
+        (1..vertices).filter(|vertex| vertex % width != 0).map(|vertex| (vertex, vertex + 1));
+    let edges: Vec<_> =
+        along.chain(across).chain((kind == "cycle").then_some((vertices, 1))).collect();
     let mut text = format!("p tw {vertices} {}\n", edges.len());
     edges.iter().try_for_each(|(from, to)| writeln!(text, "{from} {to}"))?;
     Ok(text)
@@ -128,6 +138,9 @@ fn graph(name: &str) -> Outcome<String> {
 fn answer(run: &Measured) -> Option<Vec<Value>> {
     let json = run.json();
     let results = json["results"].as_array().into_iter().flatten().map(|result| &result["verdict"]);
-    let values: Vec<Value> = results.chain(["verdict", "objective", "classes", "labelled"].map(|key| &json[key])).cloned().collect();
+    let values: Vec<Value> = results
+        .chain(["verdict", "objective", "classes", "labelled"].map(|key| &json[key]))
+        .cloned()
+        .collect();
     (json.is_object() && !values.contains(&"unknown".into())).then_some(values)
 }

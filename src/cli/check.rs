@@ -1,6 +1,6 @@
 //! `remo check`.
 
-use super::options::{Question, Single, Split, choose};
+use super::options::{Own, Question, Single, choose};
 use super::{Context, Failure, Status, alloy, prove};
 use crate::formats::Diagnostic;
 
@@ -24,8 +24,10 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
+    let not_for_alloy = args.property.first().map(|_| ("--property", "use --command"));
+    let own = Own { single: Some(&args.single), not_for_alloy, ..Own::default() };
     let question = &args.question;
-    question.ask(alloy::Verb::Check, (&args.single, &Split::default()), context, |mut asked| {
+    question.ask(alloy::Verb::Check, own, context, |mut asked| {
         if asked.spec.properties.is_empty() {
             let error = Diagnostic::new(format!("{} has no property to check", asked.source.name));
             return Err(error.help("add one, as in `property p: no R`, or use `remo find`").into());

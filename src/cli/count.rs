@@ -1,6 +1,6 @@
 //! `remo count`.
 
-use super::options::{Question, Single, Split};
+use super::options::{Own, Question, Split};
 use super::{Context, Failure, Status, alloy};
 
 /// Count the models, up to isomorphism and labelled
@@ -18,7 +18,8 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    args.question.ask(alloy::Verb::Count, (&Single::default(), &args.split), context, |asked| {
+    let own = Own { split: Some(&args.split), ..Own::default() };
+    args.question.ask(alloy::Verb::Count, own, context, |asked| {
         asked.solve(|solver, printer| printer.count(args.split.is_partial(), || Ok(solver.count())))
     })
 }

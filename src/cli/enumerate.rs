@@ -1,7 +1,7 @@
 //! `remo enumerate`.
 
 use super::context::Listing;
-use super::options::{Question, Single, Split};
+use super::options::{Own, Question, Split};
 use super::{Context, Failure, Status, alloy};
 
 /// List every model, exactly once up to isomorphism
@@ -28,12 +28,14 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
+    let not_for_alloy = args.graph6.then_some(("--graph6", "use -o FILE.g6"));
+    let own = Own { split: Some(&args.split), not_for_alloy, ..Own::default() };
     let Args { labelled, limit, graph6, .. } = *args;
     let (verb, listing) = (
         alloy::Verb::Enumerate { labelled, limit },
         Listing { limit, graph6, partial: args.split.is_partial() },
     );
-    args.question.ask(verb, (&Single::default(), &args.split), context, |asked| {
+    args.question.ask(verb, own, context, |asked| {
         asked.solve(|solver, printer| {
             printer.models(listing, |sink| Ok(solver.enumerate(labelled, sink)?))
         })

@@ -1,6 +1,6 @@
 //! `remo find`.
 
-use super::options::{Question, Single, Split};
+use super::options::{Own, Question, Single};
 use super::{Context, Failure, Status, alloy};
 
 /// Find a smallest model, or a best one under `minimize` or `maximize`
@@ -19,7 +19,8 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    args.question.ask(alloy::Verb::Find, (&args.single, &Split::default()), context, |asked| {
+    let own = Own { single: Some(&args.single), ..Own::default() };
+    args.question.ask(alloy::Verb::Find, own, context, |asked| {
         asked.solve(|solver, printer| printer.found(|| Ok(solver.find())))
     })
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Context, Failure, Status, alloy};
+use crate::budget::Stop;
 use crate::formats::{Diagnostic, Files, Source, graph, write_file};
 use crate::logic::{Shard, Spec, Structure};
 use crate::perm::StoreKind;
@@ -150,7 +151,7 @@ struct Choice {
 }
 
 /// The options of the verbs that look for one model.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Engines")]
 pub(super) struct Single {
     /// Where there is no model, name the axioms that this needs
@@ -162,7 +163,7 @@ pub(super) struct Single {
 }
 
 /// The options of the verbs that visit every model.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 pub(super) struct Split {
     /// Do only part I, from 0, of N parts that share no model
     #[arg(long, value_name = "I/N", value_parser = shard)]
@@ -182,6 +183,15 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     shard
         .filter(|shard| shard.index < shard.parts)
         .ok_or("expected I/N with I from 0 to N-1, as in 0/4")
+}
+
+/// The options that only some of the verbs have.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Own<'a> {
+    pub single: Option<&'a Single>,
+    pub split: Option<&'a Split>,
+    /// One that is in use and does not apply to an Alloy model, with what to use instead.
+    pub not_for_alloy: Option<(&'a str, &'a str)>,
 }
 
 /// A spec with the options that all four verbs have.
@@ -210,12 +220,8 @@ pub(super) struct Asked<'a> {
 }
 
 impl Question {
-    fn settings(
-        &self,
-        single: &Single,
-        split: &Split,
-        context: &Context,
-    ) -> Result<Settings, Diagnostic> {
+    fn settings(&self, own: Own<'_>, context: &Context) -> Result<Settings, Diagnostic> {
+        let shard = own.split.and_then(|split| split.shard).unwrap_or_default();
         let Choice { engine, walk, store, no_prune, no_symmetry, no_burnside, solver, certify } =
             self.choice;
         let tunes_search =
@@ -227,13 +233,13 @@ impl Question {
         };
         if certify && engine != Engine::Sat {
             return Err(Diagnostic::new("--certify needs the SAT engine"));
-        } else if split.is_partial() && engine == Engine::Automaton {
+        } else if shard.parts > 1 && engine == Engine::Automaton {
             return Err(Diagnostic::new("the automaton engine does not split its work by --shard"));
         }
-        let (shard, usual) = (split.shard.unwrap_or_default(), search::Options::default());
+
         let search = search::Options {
             walk,
-            store: store.unwrap_or(usual.store),
+            store: store.unwrap_or(StoreKind::Automaton),
             prune: !no_prune,
             eliminate_isomorphs: !no_symmetry,
             burnside: !no_burnside && engine == Engine::Auto,
@@ -241,14 +247,15 @@ impl Question {
             shard,
         };
         let sat = sat::Options { solver, certify, shard };
-        Ok(Settings { engine, search, sat, core: single.core, dimacs: single.dimacs.clone() })
+        let Single { core, dimacs } = own.single.cloned().unwrap_or_default();
+        Ok(Settings { engine, search, sat, core, dimacs })
     }
 
     /// Reads the spec, and has `answer` answer if it is a `.remo` one.
     pub fn ask(
         &self,
         verb: alloy::Verb,
-        (single, split): (&Single, &Split),
+        own: Own<'_>,
         context: &Context,
         answer: impl FnOnce(Asked<'_>) -> Result<Status, Failure>,
     ) -> Result<Status, Failure> {
@@ -263,14 +270,18 @@ impl Question {
         } else if self.watch {
             return watch::run(&files, context);
         }
-        let settings = self.settings(single, split, context)?;
+        let settings = self.settings(own, context)?;
         let source = context.files.read(&self.spec, Files::MAX_TEXT)?;
         if alloy::recognises(&source) {
-            if self.fixed.gives_structure() || !self.fixed.scope.is_empty() {
-                let error = Diagnostic::new(
-                    "--scope, --given, --graph, --word and --tree are for .remo specs",
-                );
-                return Err(error.help("an Alloy model has its scopes in its commands").into());
+            let fixes = self.fixed.gives_structure() || !self.fixed.scope.is_empty();
+            let fixing = (
+                "a scope or a structure on the command line",
+                "put the scope in the model's command",
+            );
+            if let Some((option, help)) = fixes.then_some(fixing).or(own.not_for_alloy) {
+                return Err(Diagnostic::new(format!("{option} is only for .remo specs"))
+                    .help(help)
+                    .into());
             }
             return alloy::run(verb, source, &self.alloy, &settings, context);
         }
@@ -293,7 +304,10 @@ impl Asked<'_> {
             (Space::new(&source, spec, &inputs, &context.budget)?, settings.engines());
         let solver = Solver::new(&space, &engines, &context.budget)?.with_cores(settings.core);
         if let Some(path) = &settings.dimacs {
-            let text = solver.dimacs()?;
+            let text = solver.dimacs().map_err(|stop| match stop {
+                Stop::Unsupported { span, reason } => source.error_at(span, reason).into(),
+                stop => Failure::from(stop),
+            })?;
             write_file(path, |out| out.write_all(text.as_bytes()))?;
             if context.common.json && path != Path::new("-") {
                 context.print(|out| {

@@ -137,6 +137,7 @@ impl<'a> Solver<'a> {
             let axioms = self.space.spec.axioms.iter().map(|axiom| axiom.formula);
             let witnesses = explain::witnesses(&problem, &model, axioms, self.budget);
             outcome.model = Some(self.space.instance(&problem.bounds, &model, &witnesses));
+            outcome.notes.extend(self.space.spelling(&model));
             if let Some(objective) = self.space.spec.objective {
                 outcome.details.insert("objective".into(), value.to_string().into());
                 outcome.notes.push(match (result, objective.sense) {

@@ -32,14 +32,22 @@ fn assert_counts(scratch: &Scratch, options: &str, classes: &str, labelled: &str
 }
 
 fn verdicts(run: &Run) -> Vec<Value> {
-    run.json()["results"].as_array().unwrap().iter().map(|result| result["verdict"].clone()).collect()
+    run.json()["results"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|result| result["verdict"].clone())
+        .collect()
 }
 
 #[test]
 fn a_counterexample_has_the_fewest_atoms() {
     for engine in ENGINES {
         let run = remo(&format!("check specs/phones.remo --json --engine {engine}"));
-        assert_eq!((run.status, verdicts(&run)), (1, vec![json!("fails"), json!("holds"), json!("fails")]));
+        assert_eq!(
+            (run.status, verdicts(&run)),
+            (1, vec![json!("fails"), json!("holds"), json!("fails")])
+        );
         let types = json!({"Phone": ["Phone0", "Phone1"], "Number": ["Number0", "Number1"]});
         assert_eq!(run.json()["results"][2]["model"]["types"], types);
     }
@@ -53,13 +61,18 @@ fn a_counterexample_names_its_variables_and_the_failing_part() {
     );
     let result = &scratch.remo("check s.remo --json").json()["results"][0];
     assert_eq!(result["model"]["witnesses"], json!({"x": [["A0"]]}));
-    assert_eq!(result["failing_part"], json!({"text": "no R & id", "line": 4, "column": 24, "value": false}));
+    assert_eq!(
+        result["failing_part"],
+        json!({"text": "no R & id", "line": 4, "column": 24, "value": false})
+    );
     assert!(scratch.remo("check s.remo").out.contains("is false, because of A0 -> A0"));
 }
 
 #[test]
 fn contradictory_axioms_are_pointed_out_and_named() {
-    let scratch = with_spec("type A = 1..2 set S, T : A axiom a: some S axiom b: some T axiom c: no S property p: no T");
+    let scratch = with_spec(
+        "type A = 1..2 set S, T : A axiom a: some S axiom b: some T axiom c: no S property p: no T",
+    );
     let run = scratch.remo("check s.remo --core --json");
     assert_eq!((run.status, &run.json()["results"][0]["vacuous"]), (0, &json!(true)));
     let run = scratch.remo("find s.remo --core --json");
@@ -68,10 +81,14 @@ fn contradictory_axioms_are_pointed_out_and_named() {
 
 #[test]
 fn the_best_model_is_sought_over_all_sizes() {
-    let scratch = with_spec("type A = 1..4 rel R : A * A axiom acyclic(R) maximize 2 * #R - 5 * #A + 9");
+    let scratch =
+        with_spec("type A = 1..4 rel R : A * A axiom acyclic(R) maximize 2 * #R - 5 * #A + 9");
     for engine in ENGINES {
         let answer = scratch.remo(&format!("find s.remo --json --engine {engine}")).json();
-        assert_eq!((&answer["objective"], &answer["model"]["types"]["A"]), (&json!(4), &json!(["A0"])));
+        assert_eq!(
+            (&answer["objective"], &answer["model"]["types"]["A"]),
+            (&json!(4), &json!(["A0"]))
+        );
     }
 }
 
@@ -79,7 +96,12 @@ fn the_best_model_is_sought_over_all_sizes() {
 fn edges_are_renamed_with_their_vertices() {
     // A graph with a set of its edges is a colouring of the pairs with three colours.
     assert_counts(&with_spec("graph set M : E"), "--scope V=4", "66", "729");
-    assert_counts(&with_spec("graph axiom connected(V) && #E = #V - 1"), "--scope V=6", "6", "1296");
+    assert_counts(
+        &with_spec("graph axiom connected(V) && #E = #V - 1"),
+        "--scope V=6",
+        "6",
+        "1296",
+    );
     assert_counts(&with_spec("graph axiom forest(V)"), "--scope V=5", "10", "291");
     assert_counts(&with_spec("digraph"), "--scope V=3", "16", "64");
     assert_counts(&with_spec("digraph set M : E axiom ~src . dst = arc"), "--scope V=2", "6", "9");
@@ -107,7 +129,10 @@ fn given_atoms_keep_their_names_and_their_identity() {
         ("bad.json", r#"{"types": {"A": ["x"]}, "relations": {"S": [["z"]]}}"#),
     ]);
     assert_counts(&scratch, "--given m.json", "10", "16");
-    assert_eq!(scratch.remo("find s.remo --given m.json --json").json()["model"]["relations"]["S"], json!([["<y>"]]));
+    assert_eq!(
+        scratch.remo("find s.remo --given m.json --json").json()["model"]["relations"]["S"],
+        json!([["<y>"]])
+    );
     scratch.remo("find s.remo --given bad.json").assert_refused(&["bad.json", "\"z\"", "`A`"]);
     scratch.remo("find s.remo --given m.json --scope A=3").assert_refused(&["2 atoms"]);
 }
@@ -125,7 +150,11 @@ fn every_kind_of_answer_can_be_given_back() {
         assert_eq!(scratch.remo(&format!("check s.remo -o a.json {scope}")).status, 1);
         assert_eq!(scratch.remo("check s.remo --given a.json").status, 1, "{spec}");
         assert_eq!(counts(&scratch.remo("count s.remo --given a.json --json")).1, "1", "{spec}");
-        assert_eq!(scratch.remo(&format!("eval s.remo --given a.json {term}")).out, "2\n", "{spec}");
+        assert_eq!(
+            scratch.remo(&format!("eval s.remo --given a.json {term}")).out,
+            "2\n",
+            "{spec}"
+        );
     }
 }
 
@@ -133,11 +162,16 @@ fn every_kind_of_answer_can_be_given_back() {
 fn eval_reads_lines_and_knows_the_atoms() {
     let scratch = Scratch::with(&[
         ("s.remo", "type A = 3 rel R : A * A"),
-        ("m.json", r#"{"types": {"A": ["a", "b", "3"]}, "relations": {"R": [["a", "b"], ["b", "3"]]}}"#),
+        (
+            "m.json",
+            r#"{"types": {"A": ["a", "b", "3"]}, "relations": {"R": [["a", "b"], ["b", "3"]]}}"#,
+        ),
         ("lines", "a . +R\n\nacyclic(R)\nR . nonsense\nR . _3\n"),
     ]);
     let mut command = program(&scratch.path("."));
-    command.args(["eval", "s.remo", "--given", "m.json"]).stdin(std::fs::File::open(scratch.path("lines")).unwrap());
+    command
+        .args(["eval", "s.remo", "--given", "m.json"])
+        .stdin(std::fs::File::open(scratch.path("lines")).unwrap());
     let run = finish(&mut command);
     assert_eq!(run.out, "b, 3\ntrue\nb\n");
     run.assert_refused(&["nonsense"]);
@@ -147,27 +181,37 @@ fn eval_reads_lines_and_knows_the_atoms() {
 #[test]
 fn a_graph_gives_weights_and_sets_and_a_true_property_its_witness() {
     let scratch = Scratch::with(&[
-        ("s.remo", "graph weight cost : E set T, kept : E axiom kept in T && connected(V, T) minimize cost(T)\n\
-                    property p: some X: set V | no X.adj & X && #X = 2"),
+        (
+            "s.remo",
+            "graph weight cost : E set T, kept : E axiom kept in T && connected(V, T) minimize cost(T)\n\
+                    property p: some X: set V | no X.adj & X && #X = 2",
+        ),
         ("t.remo", "graph property p: some X: set V | no X.adj & X && #X = 2"),
         ("g.csv", "source,target,cost,kept\na,b,1,no\nb,c,2,no\nc,d,3,no\nd,a,9,yes\na,c,4,no\n"),
         ("bad.csv", "source,target,cost\na,b,1.5\n"),
     ]);
     for engine in ["auto", "search", "sat", "automaton"] {
-        let answer = scratch.remo(&format!("find s.remo --graph g.csv --json --engine {engine}")).json();
+        let answer =
+            scratch.remo(&format!("find s.remo --graph g.csv --json --engine {engine}")).json();
         assert_eq!(answer["objective"], 12);
         assert_eq!(answer["model"]["relations"]["T"], json!([["a-b"], ["b-c"], ["d-a"]]));
-        let answer = scratch.remo(&format!("check t.remo --graph g.csv --json --engine {engine}")).json();
+        let answer =
+            scratch.remo(&format!("check t.remo --graph g.csv --json --engine {engine}")).json();
         assert_eq!(answer["results"][0]["model"]["witnesses"]["X"], json!([["b"], ["d"]]));
     }
-    assert_eq!(scratch.remo("find s.remo --graph g.csv --fill kept=cost:4 --json").json()["objective"], 8);
+    assert_eq!(
+        scratch.remo("find s.remo --graph g.csv --fill kept=cost:4 --json").json()["objective"],
+        8
+    );
     scratch.remo("find s.remo --graph bad.csv").assert_refused(&["1.5", "a-b"]);
 }
 
 #[test]
 fn shards_share_no_model_and_miss_none() {
     for engine in ENGINES {
-        let part = |index| remo(&format!("enumerate specs/posets.remo --scope A=1..5 --json --engine {engine} --shard {index}/3")).out;
+        let part = |index| {
+            remo(&format!("enumerate specs/posets.remo --scope A=1..5 --json --engine {engine} --shard {index}/3")).out
+        };
         let lines: String = (0..3).map(part).collect();
         assert_eq!((lines.lines().count(), lines.lines().collect::<BTreeSet<_>>().len()), (87, 87));
     }
@@ -175,7 +219,10 @@ fn shards_share_no_model_and_miss_none() {
 
 #[test]
 fn a_list_can_be_cut_and_saved_and_its_pipe_closed() {
-    assert_eq!(remo("enumerate specs/graphs.remo --scope V=1..30 --limit 5 --json").out.lines().count(), 5);
+    assert_eq!(
+        remo("enumerate specs/graphs.remo --scope V=1..30 --limit 5 --json").out.lines().count(),
+        5
+    );
     let scratch = with_spec("graph axiom adj = -id");
     assert_eq!(scratch.remo("enumerate s.remo --scope V=3..4 -o k.g6").status, 0);
     assert_eq!(scratch.read("k.g6"), "Bw\nC~\n");
@@ -192,8 +239,13 @@ fn a_list_can_be_cut_and_saved_and_its_pipe_closed() {
 #[test]
 fn a_limit_gives_unknown_and_leaves_an_old_file_whole() {
     for engine in ENGINES {
-        let run = remo(&format!("count specs/posets.remo --scope A=16 --timeout 0.1 --json --engine {engine}"));
-        assert_eq!((run.status, &run.json()["verdict"], &run.json()["classes"]), (3, &json!("unknown"), &Value::Null));
+        let run = remo(&format!(
+            "count specs/posets.remo --scope A=16 --timeout 0.1 --json --engine {engine}"
+        ));
+        assert_eq!(
+            (run.status, &run.json()["verdict"], &run.json()["classes"]),
+            (3, &json!("unknown"), &Value::Null)
+        );
     }
     let scratch = Scratch::with(&[("s.remo", "graph"), ("old.g6", "old")]);
     assert_eq!(scratch.remo("enumerate s.remo --scope V=14 --timeout 0.1 -o old.g6").status, 3);
@@ -204,11 +256,18 @@ fn a_limit_gives_unknown_and_leaves_an_old_file_whole() {
 fn dimacs_covers_every_size_and_property() {
     let satisfiable = |arguments: &str| {
         let mut solver = varisat::Solver::new();
-        solver.add_dimacs_cnf(remo(&format!("check specs/phones.remo --dimacs - {arguments}")).out.as_bytes()).unwrap();
+        solver
+            .add_dimacs_cnf(
+                remo(&format!("check specs/phones.remo --dimacs - {arguments}")).out.as_bytes(),
+            )
+            .unwrap();
         solver.solve().unwrap()
     };
     assert!(satisfiable("") && satisfiable("--property one_caller"));
-    assert!(!satisfiable("--property one_callee") && !satisfiable("--property one_caller --scope Number=1"));
+    assert!(
+        !satisfiable("--property one_callee")
+            && !satisfiable("--property one_caller --scope Number=1")
+    );
 }
 
 #[test]

@@ -21,7 +21,8 @@ fn copy(from: &Path, to: &Path) {
 /// The arguments of a command, up to a comment or a pipe.
 fn arguments(line: &str) -> Option<Vec<&str>> {
     let line = line.trim_start_matches("$ ");
-    let rest = line.strip_prefix("remo ").or_else(|| line.strip_prefix("cargo run --release -- "))?;
+    let rest =
+        line.strip_prefix("remo ").or_else(|| line.strip_prefix("cargo run --release -- "))?;
     let mut words = Vec::new();
     for (index, part) in rest.split('\'').enumerate() {
         if index % 2 == 1 {
@@ -40,12 +41,14 @@ fn arguments(line: &str) -> Option<Vec<&str>> {
 
 fn run_page(name: &str) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let (page, scratch) = (std::fs::read_to_string(root.join(name)).unwrap(), Scratch::with(&[] as &[(&str, &str)]));
+    let (page, scratch) =
+        (std::fs::read_to_string(root.join(name)).unwrap(), Scratch::with(&[] as &[(&str, &str)]));
     copy(&root.join("specs"), &scratch.path("specs"));
     let mut commands = 0;
     for block in page.split("```").skip(1).step_by(2) {
         let lines: Vec<&str> = block.lines().skip(1).collect();
-        let title = lines.first().and_then(|first| first.strip_prefix("// ").or(first.strip_prefix("# ")));
+        let title =
+            lines.first().and_then(|first| first.strip_prefix("// ").or(first.strip_prefix("# ")));
         if let Some(file) = title.filter(|title| title.contains('.') && !title.contains(' ')) {
             std::fs::write(scratch.path(file), lines.join("\n")).unwrap();
             continue;
@@ -54,10 +57,16 @@ fn run_page(name: &str) {
             let Some(arguments) = arguments(line) else { continue };
             let run = finish(program(&scratch.path(".")).args(arguments));
             assert!(matches!(run.status, 0 | 1), "{name}: {line}\n{run:?}");
-            let shown = lines[index + 1..].iter().take_while(|next| line.starts_with('$') && !next.starts_with('$'));
+            let shown = lines[index + 1..]
+                .iter()
+                .take_while(|next| line.starts_with('$') && !next.starts_with('$'));
             let mut printed = run.out.lines().map(str::trim);
             for wanted in shown.map(|line| line.trim()).filter(|line| !["", "..."].contains(line)) {
-                assert!(printed.any(|line| line == wanted), "{name}: {line}\nlacks {wanted}\n{}", run.out);
+                assert!(
+                    printed.any(|line| line == wanted),
+                    "{name}: {line}\nlacks {wanted}\n{}",
+                    run.out
+                );
             }
             commands += 1;
         }

@@ -242,9 +242,8 @@ impl Engines {
     pub fn count(&self, task: Task<'_>, budget: &Budget, total: &mut Count) -> Result<(), Stop> {
         let contenders = self.contenders(task, Goal::All, budget)?;
         let partial = Mutex::new(Count::default());
-        let result = self.settle(contenders, budget, |engine, budget| {
+        let run = |engine, most, budget: &Budget| {
             let mut count = Count::default();
-            let most = if Some(engine) == contenders.1 { FEW } else { usize::MAX };
             let result = self.count_by(engine, task, most, budget, &mut count);
             if let Ok(mut partial) = partial.lock()
                 && partial.classes < count.classes
@@ -252,9 +251,21 @@ impl Engines {
                 partial.clone_from(&count);
             }
             result.map(|()| count)
-        });
+        };
+        let most = |engine| if Some(engine) == contenders.1 { FEW } else { usize::MAX };
+        let result = match self
+            .settle(contenders, budget, |engine, budget| run(engine, most(engine), budget))
+        {
+            // Where search cannot take the problem, SAT is the only tool, however many models there are.
+            Err(Stop::Limit(_) | Stop::Unsupported { .. })
+                if contenders == (Engine::Search, Some(Engine::Sat)) =>
+            {
+                run(Engine::Sat, usize::MAX, budget)
+            }
+            result => result.map(|(_, count)| count),
+        };
         *total += match &result {
-            Ok((_, count)) => count.clone(),
+            Ok(count) => count.clone(),
             Err(_) => partial.into_inner().unwrap_or_default(),
         };
         result.map(drop)

@@ -49,7 +49,10 @@ impl World {
     fn canonical(&self) -> Option<(Bits, Bits)> {
         let orders = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0], [2, 1, 0]];
         let renamed = |to: &[usize; 3]| {
-            (self.pairs(|x, y| has(self.relation, to[x], to[y])), self.pairs(|x, y| x == 0 && has(self.set, 0, to[y])))
+            (
+                self.pairs(|x, y| has(self.relation, to[x], to[y])),
+                self.pairs(|x, y| x == 0 && has(self.set, 0, to[y])),
+            )
         };
         orders.iter().filter(|to| (self.size..3).all(|atom| to[atom] == atom)).map(renamed).min()
     }
@@ -72,7 +75,8 @@ fn relation(random: &mut Rng, depth: u32, bound: usize) -> Piece<Bits> {
             _ => piece("R".into(), |w| w.relation),
         };
     }
-    let [(s, a), (t, b)] = [depth - 1, random.u32(..depth)].map(|depth| relation(random, depth, bound));
+    let [(s, a), (t, b)] =
+        [depth - 1, random.u32(..depth)].map(|depth| relation(random, depth, bound));
     match random.u8(..10) {
         0 => piece(format!("{s} + {t}"), move |w| a(w) | b(w)),
         1 => piece(format!("{s} & {t}"), move |w| a(w) & b(w)),
@@ -106,7 +110,9 @@ fn set(random: &mut Rng, depth: u32, bound: usize) -> Piece<Bits> {
         2 => piece(format!("-{s}"), move |w| ((1 << w.size) - 1) & !a(w)),
         _ => {
             let (body, test) = formula(random, depth - 1, bound + 1);
-            piece(format!("{{v{bound}: A | {body}}}"), move |w| w.pairs(|x, y| x == 0 && test(&w.with(1 << y))))
+            piece(format!("{{v{bound}: A | {body}}}"), move |w| {
+                w.pairs(|x, y| x == 0 && test(&w.with(1 << y)))
+            })
         }
     }
 }
@@ -122,15 +128,18 @@ fn formula(random: &mut Rng, depth: u32, bound: usize) -> Piece<bool> {
     let choice = if depth == 0 { random.u8(..4) } else { random.u8(..11) };
     if choice < 4 {
         let term = if random.bool() { set } else { relation };
-        let [(s, a), (t, b)] = [depth.min(1) + 1, random.u32(..=depth.min(1))].map(|depth| match (depth, bound) {
-            (_, 0..3) => term(random, depth, bound),
-            _ => term(random, 0, bound),
-        });
+        let [(s, a), (t, b)] =
+            [depth.min(1) + 1, random.u32(..=depth.min(1))].map(|depth| match (depth, bound) {
+                (_, 0..3) => term(random, depth, bound),
+                _ => term(random, 0, bound),
+            });
         let (word, test) = amount(random, 4);
         return match choice {
             0 => piece(format!("{s} <= {t}"), move |w| a(w) & !b(w) == 0),
             1 => piece(format!("{s} != {t}"), move |w| a(w) != b(w)),
-            2 => piece(format!("#{s} % 3 < #{t}"), move |w| a(w).count_ones() % 3 < b(w).count_ones()),
+            2 => piece(format!("#{s} % 3 < #{t}"), move |w| {
+                a(w).count_ones() % 3 < b(w).count_ones()
+            }),
             _ => piece(format!("{word} {s}"), move |w| test(a(w).count_ones() as usize)),
         };
     }
@@ -145,16 +154,25 @@ fn formula(random: &mut Rng, depth: u32, bound: usize) -> Piece<bool> {
     }
     let ((s, domain), (t, body)) = (set(random, 1, bound), formula(random, depth - 1, bound + 1));
     let (subsets, all) = (choice == 10, random.bool());
-    let (word, test) = if all { ("all", (|n| n == 0) as _) } else { amount(random, if subsets { 2 } else { 4 }) };
+    let (word, test) =
+        if all { ("all", (|n| n == 0) as _) } else { amount(random, if subsets { 2 } else { 4 }) };
     piece(format!("{word} v{bound}: {}{s} | {t}", if subsets { "set " } else { "" }), move |w| {
         let domain = domain(w);
-        let values = (0..8_u16).filter(|value| value & !domain == 0 && (subsets || value.count_ones() == 1));
+        let values =
+            (0..8_u16).filter(|value| value & !domain == 0 && (subsets || value.count_ones() == 1));
         test(values.filter(|&value| body(&w.with(value)) != all).count())
     })
 }
 
 fn worlds() -> impl Iterator<Item = World> {
-    let all = (1..=3).flat_map(|size| (0..512 << size).map(move |n| World { size, relation: n % 512, set: n / 512, variables: Vec::new() }));
+    let all = (1..=3).flat_map(|size| {
+        (0..512 << size).map(move |n| World {
+            size,
+            relation: n % 512,
+            set: n / 512,
+            variables: Vec::new(),
+        })
+    });
     all.filter(|world| world.relation & !world.pairs(|_, _| true) == 0)
 }
 
@@ -174,17 +192,27 @@ fn engines_walks_and_stores_agree_with_brute_force() {
     for seed in 0..rounds.unwrap_or(12) {
         let mut random = Rng::with_seed(seed);
         let [(axiom, allows), (property, holds)] = [(); 2].map(|()| formula(&mut random, 2, 0));
-        let text = format!("type A = 1..3 rel R : A * A set S : A\naxiom {axiom}\nproperty p: {property}");
+        let text =
+            format!("type A = 1..3 rel R : A * A set S : A\naxiom {axiom}\nproperty p: {property}");
         let models: Vec<World> = worlds().filter(|world| allows(world)).collect();
-        let classes: BTreeSet<_> = models.iter().map(|world| (world.size, world.canonical())).collect();
+        let classes: BTreeSet<_> =
+            models.iter().map(|world| (world.size, world.canonical())).collect();
         let smallest = models.iter().find(|world| !holds(world)).map(|world| world.size);
         let scratch = with_spec(&text);
         for settings in SETTINGS {
             let run = scratch.remo(&format!("count s.remo --json {settings}"));
-            assert_eq!(counts(&run), (classes.len().to_string(), models.len().to_string()), "{settings}\n{text}");
+            assert_eq!(
+                counts(&run),
+                (classes.len().to_string(), models.len().to_string()),
+                "{settings}\n{text}"
+            );
             let run = scratch.remo(&format!("check s.remo --json {settings}"));
             let size = run.json()["results"][0]["model"]["types"]["A"].as_array().map(Vec::len);
-            assert_eq!((run.status, size), (smallest.is_some().into(), smallest), "{settings}\n{text}");
+            assert_eq!(
+                (run.status, size),
+                (smallest.is_some().into(), smallest),
+                "{settings}\n{text}"
+            );
         }
         let listed = scratch.remo("enumerate s.remo --json --labelled").out;
         assert_eq!(listed.lines().collect::<BTreeSet<_>>().len(), models.len(), "{text}");

@@ -237,7 +237,7 @@ impl Space<'_> {
             self.weights[id] = weights;
         }
         if let Some(given) = &inputs.given {
-            self.fix_given(logic, given, inputs.graph.is_some(), budget)?;
+            self.fix_given(logic, given, budget)?;
         }
         Ok(self.fill_sets(logic, inputs)?)
     }
@@ -254,13 +254,7 @@ impl Space<'_> {
         found.map(|id| RelId(id as u32)).ok_or_else(|| error.suggest(name, known))
     }
 
-    fn fix_given(
-        &mut self,
-        logic: &Logic,
-        given: &Given,
-        other_graph: bool,
-        budget: &Budget,
-    ) -> Result<(), Refusal> {
+    fn fix_given(&mut self, logic: &Logic, given: &Given, budget: &Budget) -> Result<(), Refusal> {
         for (name, rows) in &given.relations {
             let id = self.relation_named(
                 logic,
@@ -281,10 +275,6 @@ impl Space<'_> {
                     self.constants[id.index()] = Some(value);
                     continue;
                 }
-                // One direction of each edge is enough to give a graph.
-                (Ground::Graph(_), Role::Adj) if !other_graph && self.names[1].is_none() => {
-                    continue;
-                }
                 (Ground::Graph(graph), role) => Some(graph.relation(role, budget)?),
                 (Ground::Positions(labels), role)
                     if labels.is_some() || matches!(role, Role::Succ | Role::Less) =>
@@ -294,6 +284,7 @@ impl Space<'_> {
                 }
                 _ => None,
             };
+            // One direction of each edge is enough to give a graph.
             let both_ways = || value.union(&value.project(&[1, 0]));
             match expected {
                 Some(expected)
