@@ -163,7 +163,7 @@ impl<'a> Printer<'a> {
     ) -> Result<Status, Failure> {
         let file = self.file(&[Form::Picture, Form::Graph6])?;
         let form = |form| if listing.graph6 { Form::Graph6 } else { form };
-        let (console, notify) = (&self.context.console, self.context.files.notify);
+        let console = &self.context.console;
         console.enter(Stage::Free);
         let (count, result) = match file {
             Some((path, Form::Picture)) => self.picture_models(path, listing, work)?,
@@ -176,7 +176,10 @@ impl<'a> Printer<'a> {
         if file.is_some() || form(self.screen()) == Form::Text || result.is_err() && count > 0 {
             let so_far = if result.is_ok() { "" } else { " so far" };
             if !matches!(result, Err(Failure::Input(_) | Failure::Output(_))) {
-                notify(&format!("{count} {}{so_far}", if count == 1 { "model" } else { "models" }));
+                self.context.complain(&format_args!(
+                    "{count} {}{so_far}",
+                    if count == 1 { "model" } else { "models" }
+                ));
             }
         }
         result?;

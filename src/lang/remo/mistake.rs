@@ -62,6 +62,20 @@ impl Mistake {
         let last = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
         match respelling(found).or_else(|| respelling(last)) {
             Some(help) => mistake.help(help),
+            None if found == "all"
+                && !text[start..]
+                    .lines()
+                    .next()
+                    .is_some_and(|line| line.contains('|') && line.contains(':')) =>
+            {
+                mistake.help("a quantifier is written `all x: A | f`")
+            }
+            None if before.ends_with(';') => {
+                mistake.help("`;` is composition; nothing ends a declaration")
+            }
+            None if follows_keyword(before) => {
+                mistake.help("a colon follows the name, as in `property p: f`")
+            }
             None if expected == "a name" && found.starts_with(char::is_alphabetic) => {
                 mistake.help(format!("`{found}` is a reserved word: choose another name"))
             }
@@ -74,6 +88,14 @@ impl Mistake {
             None => mistake,
         }
     }
+}
+
+/// Whether the last word of `before` comes straight after a keyword that may take a name.
+fn follows_keyword(before: &str) -> bool {
+    let mut words = before.split_whitespace().rev();
+    let plain =
+        words.next().is_some_and(|word| word.chars().all(|c| c.is_alphanumeric() || c == '_'));
+    plain && words.next().is_some_and(|word| ["axiom", "property"].contains(&word))
 }
 
 /// The word or the operator that `text` starts with.

@@ -92,6 +92,9 @@ fn errors_name_the_place_and_suggest() {
     refused("def unused(r) = r . Q", &["unknown name `Q`"]);
     refused("property p: no R property p: no S", &["`p` is named twice"]);
     refused("set one : A", &["reserved"]);
+    refused("property p no R", &["a colon"]);
+    refused("axiom all x in A | no x.R", &["`all x: A | f`"]);
+    refused("axiom no R;", &["composition"]);
     refused("/* open", &["never closed"]);
     assert_refused("type A = 3 type B = 2 axiom id = 1", &["id[A]"]);
     assert_refused("word { a } step: a' = a property p: some a'", &["only in a `step`"]);
