@@ -83,7 +83,14 @@ impl Spec {
 
     /// A question about the spec as it stands, on one thread and without limits.
     pub fn question(&self) -> Question<'_> {
-        Question { spec: self, inputs: Inputs::default(), engine: Engine::Auto, jobs: 1, timeout: None, max_memory: None }
+        Question {
+            spec: self,
+            inputs: Inputs::default(),
+            engine: Engine::Auto,
+            jobs: 1,
+            timeout: None,
+            max_memory: None,
+        }
     }
 }
 
@@ -99,11 +106,16 @@ impl Graph {
     }
 
     /// The graph on the vertices `0..vertices` with these edges, each from its first end to its second.
-    pub fn from_edges(vertices: u32, edges: impl IntoIterator<Item = (u32, u32)>) -> Result<Graph, Diagnostic> {
+    pub fn from_edges(
+        vertices: u32,
+        edges: impl IntoIterator<Item = (u32, u32)>,
+    ) -> Result<Graph, Diagnostic> {
         let mut graph = graph::Graph::with_vertices(vertices);
         for (from, to) in edges {
             if from.max(to) >= vertices {
-                return Err(Diagnostic::new(format!("the edge ({from}, {to}) has an end outside 0..{vertices}")));
+                return Err(Diagnostic::new(format!(
+                    "the edge ({from}, {to}) has an end outside 0..{vertices}"
+                )));
             }
             graph.add_edge(&[from, to]);
         }
@@ -150,7 +162,8 @@ impl Question<'_> {
 
     /// Fixes the types and relations that a model in JSON has, as [`Instance::to_json`] writes it.
     pub fn given(mut self, json: &str) -> Result<Self, Diagnostic> {
-        self.inputs.given = Some(Arc::new(Given::read(&Source::new("the given model", json), None, |_| {})?));
+        self.inputs.given =
+            Some(Arc::new(Given::read(&Source::new("the given model", json), None, |_| {})?));
         Ok(self)
     }
 
@@ -179,9 +192,13 @@ impl Question<'_> {
     /// A property whose check reaches a limit has the verdict [`Unknown`](crate::Verdict::Unknown).
     pub fn check(&self) -> Result<Vec<Outcome>, Error> {
         if crate::solve::proof::is_system(&self.spec.lowered) {
-            return Err(Diagnostic::new("a spec with `init` and `step` is checked by the program").into());
+            return Err(
+                Diagnostic::new("a spec with `init` and `step` is checked by the program").into()
+            );
         }
-        self.ask(logic::Spec { objective: None, ..self.spec.lowered.clone() }, |solver| solver.check().collect())
+        self.ask(logic::Spec { objective: None, ..self.spec.lowered.clone() }, |solver| {
+            solver.check().collect()
+        })
     }
 
     /// A smallest model, or a best one if the spec has an objective.
@@ -197,7 +214,9 @@ impl Question<'_> {
     /// # Ok::<(), remo::Error>(())
     /// ```
     pub fn find(&self) -> Result<Outcome, Error> {
-        self.ask(logic::Spec { properties: Vec::new(), ..self.spec.lowered.clone() }, |solver| solver.find())
+        self.ask(logic::Spec { properties: Vec::new(), ..self.spec.lowered.clone() }, |solver| {
+            solver.find()
+        })
     }
 
     /// The number of models.
@@ -228,7 +247,10 @@ impl Question<'_> {
     /// assert_eq!(edges, [0, 1, 2, 3]);
     /// # Ok::<(), remo::Error>(())
     /// ```
-    pub fn enumerate(&self, visit: impl FnMut(Instance) -> ControlFlow<()> + Send) -> Result<(), Error> {
+    pub fn enumerate(
+        &self,
+        visit: impl FnMut(Instance) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
         let visitor = Mutex::new((visit, ControlFlow::Continue(())));
         let sink = |model| {
             let (visit, flow) = &mut *visitor.lock().unwrap_or_else(PoisonError::into_inner);
@@ -244,7 +266,11 @@ impl Question<'_> {
         logic::Spec { properties: Vec::new(), objective: None, ..self.spec.lowered.clone() }
     }
 
-    fn ask<T: Send>(&self, spec: logic::Spec, answer: impl FnOnce(Solver<'_>) -> T + Send) -> Result<T, Error> {
+    fn ask<T: Send>(
+        &self,
+        spec: logic::Spec,
+        answer: impl FnOnce(Solver<'_>) -> T + Send,
+    ) -> Result<T, Error> {
         let budget = Budget::new(self.timeout, self.max_memory);
         let search = search::Options { jobs: self.jobs, ..search::Options::default() };
         let engines = Engines { engine: self.engine, search, ..Engines::default() };

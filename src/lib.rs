@@ -1,5 +1,27 @@
 //! A relational model finder.
+//!
+//! A [`Spec`] declares unknown relations and says things about them. A [`Question`] on it finds a
+//! smallest counterexample, a best model, every model up to isomorphism, or their number, within
+//! some sizes or on a given [`Graph`].
+//!
+//! ```
+//! use remo::{Spec, Verdict};
+//!
+//! let spec = Spec::parse(
+//!     "type A = 1..4
+//!      rel R, S : A * A
+//!      property commutes: R . S = S . R
+//!      property slides: R . *(S . R) = *(R . S) . R",
+//! )?;
+//! let outcomes = spec.question().scope("A", 1..=3).check()?;
+//! assert_eq!(outcomes[0].verdict(), Verdict::Fails);
+//! assert_eq!(outcomes[1].verdict(), Verdict::Holds);
+//! # Ok::<(), remo::Error>(())
+//! ```
+//!
+//! The module [`perm`] has the sets of permutations that the search is built on.
 
+mod api;
 mod automata;
 mod budget;
 #[doc(hidden)]
@@ -20,3 +42,8 @@ mod search;
 mod solve;
 mod span;
 mod threads;
+
+pub use api::{Error, Graph, Question, Spec};
+pub use formats::Diagnostic;
+pub use solve::bounded::Engine;
+pub use solve::{Instance, Outcome, Tally, Verdict};

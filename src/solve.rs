@@ -8,4 +8,5 @@ pub(crate) mod proof;
 pub(crate) mod scheme;
 pub(crate) mod treewidth;
 
-pub(crate) use answer::{Instance, Outcome, Table, Tally, Trace, Verdict};
+pub use answer::{Instance, Outcome, Tally, Verdict};
+pub(crate) use answer::{Table, Trace};

@@ -71,7 +71,8 @@ impl Instance {
 
     fn rows(&self, tables: &[Table], name: &str) -> Option<Vec<Vec<&str>>> {
         let table = tables.iter().find(|table| table.name == name)?;
-        let row = |tuple: &[u32]| tuple.iter().map(|&atom| self.atoms[atom as usize].as_str()).collect();
+        let row =
+            |tuple: &[u32]| tuple.iter().map(|&atom| self.atoms[atom as usize].as_str()).collect();
         Some(table.cells.chunks(table.arity).map(row).collect())
     }
 }
