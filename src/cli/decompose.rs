@@ -76,7 +76,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         Some(path) => formats::graph::read_decomposition(&read(path)?, &graph)?,
         None => decompose_with(&graph, options, &context.budget)?,
     };
-    let term = args.stage.key().map(|_| Term::new(&graph, &tree, Placement::Early, &context.budget));
+    let term =
+        args.stage.key().map(|_| Term::new(&graph, &tree, Placement::Early, &context.budget));
     let term = term.transpose()?;
     let write_stage = |out: &mut dyn Write| match &term {
         None => formats::graph::write_decomposition(out, &graph, &tree),
@@ -129,7 +130,9 @@ fn check_output(path: &Path, args: &Args) -> Result<(), Diagnostic> {
         Err(refused("it is the graph"))
     } else if let Some(key) = args.stage.key().filter(|_| picture::is_picture(path)) {
         Err(refused(&format!("--{key} is text")).help(format!("leave out --{key} for a picture")))
-    } else if picture::is_picture(path) || ["", "td", "txt", "json", "term"].iter().any(|e| extension == *e) {
+    } else if picture::is_picture(path)
+        || ["", "td", "txt", "json", "term"].iter().any(|e| extension == *e)
+    {
         Ok(())
     } else {
         Err(refused("a decomposition has no such form")
@@ -139,7 +142,12 @@ fn check_output(path: &Path, args: &Args) -> Result<(), Diagnostic> {
 
 fn summary(tree: &Decomposition) -> String {
     let counted = |count, thing| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    format!("width {}, {}, {}", tree.width(), counted(tree.len(), "bag"), counted(tree.joins(), "join"))
+    format!(
+        "width {}, {}, {}",
+        tree.width(),
+        counted(tree.len(), "bag"),
+        counted(tree.joins(), "join")
+    )
 }
 
 /// The tree from its root down, with the widest bags emphasised.

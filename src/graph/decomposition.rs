@@ -6,6 +6,7 @@ mod choose;
 mod cost;
 mod eliminate;
 mod forest;
+mod refine;
 mod sweep;
 #[cfg(test)]
 mod tests;

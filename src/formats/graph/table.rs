@@ -21,6 +21,9 @@ const FOREIGN: [(&str, &str); 7] = [
     ("[", "JSON"),
 ];
 
+/// What may stand between the ends in an edge list.
+const ARROWS: [&str; 3] = ["->", "--", "-"];
+
 /// Reads a table of edges; a `spreadsheet` is one that is known to be a CSV file.
 pub(super) fn read(source: &Source, spreadsheet: bool) -> Result<Graph, Diagnostic> {
     let start = source.text.trim_start();
@@ -48,8 +51,7 @@ pub(super) fn read(source: &Source, spreadsheet: bool) -> Result<Graph, Diagnost
                 return Err(error.help("a name with the separator in it needs quotes"));
             }
         }
-        let arrow =
-            rows.separator.is_none() && row.len() > 2 && ["->", "--", "-"].contains(&row[1]);
+        let arrow = rows.separator.is_none() && row.len() > 2 && ARROWS.contains(&row[1]);
         let columns = if arrow { [0, 2] } else { layout.ends };
         builder.graph.directed |= arrow && row[1] == "->";
         let mut vertex = |cell| builder.vertex(&text(cell), cell).map(|(vertex, _)| vertex);
@@ -101,7 +103,9 @@ fn refuse_other_tables(source: &Source, rows: &Rows<'_>) -> Result<(), Diagnosti
     if rows.len() > 2 && rows.from(0).all(is_matrix_row) {
         return refuse(first[0], "this looks like an adjacency matrix, not a list of edges");
     }
-    let is_plain = |row: &&[&str]| row.len() > 1 && !row[row.len() - 1].starts_with('{');
+    let is_plain = |row: &&[&str]| {
+        row.len() > 1 && !ARROWS.contains(&row[1]) && !row[row.len() - 1].starts_with('{')
+    };
     let mut edges = rows.from(0).filter(is_plain);
     let width = edges.next().map_or(0, <[_]>::len);
     let is_ragged = |row: &&[&str]| row.len() != width && row.len().max(width) > 3;

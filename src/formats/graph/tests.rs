@@ -44,7 +44,11 @@ fn shown(graph: &Graph) -> String {
         ends.join(if graph.directed { ">" } else { "-" }) + &details(&graph.edge_attributes, edge)
     };
     let vertices = Vec::from_iter((0..graph.vertex_count()).map(vertex));
-    format!("{} / {}", vertices.join(" "), Vec::from_iter((0..graph.edge_count()).map(edge)).join(" "))
+    format!(
+        "{} / {}",
+        vertices.join(" "),
+        Vec::from_iter((0..graph.edge_count()).map(edge)).join(" ")
+    )
 }
 
 fn parsed(name: &str, text: &str) -> String {
@@ -82,7 +86,10 @@ fn each_format_is_read_by_its_extension_and_by_its_content() {
     }
     assert_eq!(parsed("g.d6", "&DI?AO?"), "0 1 2 3 4 / 0>2 0>4 3>1 3>4");
     assert_eq!(parsed("g.hgr", "p htd 3 1\n1 2 3"), "1 2 3 / 2-3");
-    assert_eq!(parsed("g.gml", "graph [ node [ id 3 label \"x\" ] node [ id 4 ] ]"), "3[label=x] 4 / ");
+    assert_eq!(
+        parsed("g.gml", "graph [ node [ id 3 label \"x\" ] node [ id 4 ] ]"),
+        "3[label=x] 4 / "
+    );
 }
 
 #[test]
@@ -138,7 +145,12 @@ fn a_malformed_or_ambiguous_file_gets_its_line_and_cause() {
         ("g.g6", "DQc\nDQc", 2, "second graph"),
         ("g.graphml", "<graphml><graph>\n<node id='a'/>\n</graphml>", 3, "well-formed"),
         ("g.graphml", "<graphml>\n<graph><node id='a'/>", 2, "never closed"),
-        ("g.graphml", "<graphml><graph>\n<edge source='a' target='a'/></graph></graphml>", 2, "no node `a`"),
+        (
+            "g.graphml",
+            "<graphml><graph>\n<edge source='a' target='a'/></graph></graphml>",
+            2,
+            "no node `a`",
+        ),
         ("g.gml", "graph [ node [ id 1 ]\nnode [ id 1 ] ]", 2, "twice"),
         ("g.gml", "graph [ node [ id 1 ]\nedge [ source 1 ] ]", 2, "`target`"),
         ("g.gml", "\ngraph [ node [ id 1 ]", 2, "never closed"),
@@ -179,7 +191,9 @@ fn a_written_graph_reads_back() {
             graph.add_edge(&[random.u32(..count), random.u32(..count)]);
             graph.edge_attributes[0].set(edge, &random.i8(..).to_string());
         }
-        for name in ["g.gr", "g.col", "g.g6", "g.s6", "g.graphml", "g.gml", "g.dot", "g.txt", "g.csv"] {
+        for name in
+            ["g.gr", "g.col", "g.g6", "g.s6", "g.graphml", "g.gml", "g.dot", "g.txt", "g.csv"]
+        {
             let (format, mut text) = (Format::named(Path::new(name)).unwrap(), Vec::new());
             if write(&mut text, &graph, format).is_err() {
                 assert!(graph.directed && format == Format::Sparse6);
@@ -189,7 +203,8 @@ fn a_written_graph_reads_back() {
             let back = read(&source).unwrap_or_else(|error| panic!("{error}\n{}", source.text));
             let is_table = matches!(format, Format::EdgeList | Format::Csv);
             let edges = |of: &Graph| {
-                let name = |&end: &u32| if back.names.is_empty() { end.to_string() } else { of.name(end) };
+                let name =
+                    |&end: &u32| if back.names.is_empty() { end.to_string() } else { of.name(end) };
                 let edge = |(edge, ends): (u32, &[u32])| {
                     let mut ends = Vec::from_iter(ends.iter().map(name));
                     if !graph.directed {
@@ -204,7 +219,12 @@ fn a_written_graph_reads_back() {
                 edges.dedup_by(|a, b| a == b && graph.directed && format == Format::Graph6);
                 edges
             };
-            assert_eq!((back.vertex_count(), edges(&back)), (count, edges(&graph)), "{}", source.text);
+            assert_eq!(
+                (back.vertex_count(), edges(&back)),
+                (count, edges(&graph)),
+                "{}",
+                source.text
+            );
             assert_eq!(back.directed, graph.directed && !is_table);
         }
     }

@@ -1,174 +1,208 @@
-//! Improving an elimination tree by simulated annealing.
+//! Ordering a small piece of a graph by simulated annealing, with a word for each set of vertices.
 //!
 //! A rotation makes a vertex the parent of its own parent, and hands the old parent those subtrees
 //! that touch it. Rotations connect all elimination trees of a graph (they are the edges of its
-//! graph associahedron), and each changes a single boundary, so a move costs a few times the width.
-//! The energy is a gentler exponential of the bag sizes than the cost is: under the cost itself the
-//! largest bags would freeze while all others stayed molten.
+//! graph associahedron), and each changes a single boundary, so a move takes a few word operations.
+//! A node's energy is the root of its cost, joins included: under the cost itself the largest bags
+//! would freeze while all others stayed molten.
 
 use smallvec::SmallVec;
 
-use super::adjacency::{Adjacency, NONE};
-use super::forest::{Children, Forest};
-use crate::budget::{Budget, Stop};
+use super::cost::{Meeting, Prices};
 
-/// The widest forest that is worth improving.
-pub(super) const MAX_WIDTH: u32 = 40;
-/// A vertex with more neighbours than this is not rotated.
-const MAX_DEGREE: usize = 256;
+/// The first temperature, on average and as a share of the highest energy, and the last as a share
+/// of the first.
+const HEAT: f64 = 0.07;
+const COOLING: f64 = 0.1;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+/// A set of the vertices of a piece.
+pub(super) type Set = u128;
+
+/// Vertices to be ordered, numbered from 0, and then others that stay.
+pub(super) struct Piece {
+    /// The neighbours of each vertex that is to be ordered.
+    pub around: Vec<Set>,
+    /// The boundary and the size of each subtree that has been eliminated already.
+    pub subtrees: Vec<(Set, u32)>,
+    pub prices: Prices,
 }
 
-type Few = SmallVec<[u32; 4]>;
+#[derive(Clone, Default)]
+struct Node {
+    boundary: Set,
+    parent: Option<u16>,
+    children: SmallVec<[u16; 8]>,
+    /// The vertices in its subtree.
+    size: u32,
+    energy: f64,
+}
 
+/// An elimination tree of a piece: its vertices, and then the fixed subtrees as leaves.
 struct Tree<'a> {
-    graph: &'a Adjacency,
-    parents: Vec<u32>,
-    children: Vec<Few>,
-    /// A row of `stride` places for each vertex, of which `sizes` are in use.
-    boundaries: Vec<u32>,
-    stride: usize,
-    sizes: Vec<u8>,
-    seen: Vec<u32>,
-    stamp: u32,
+    piece: &'a Piece,
+    nodes: Vec<Node>,
 }
 
-/// An order of the connected `graph` that `moves` rotations lead to from the forest `start`.
-pub(super) fn anneal(
-    graph: &Adjacency,
-    start: &Forest,
-    moves: u64,
-    random: &mut fastrand::Rng,
-    budget: &Budget,
-) -> Result<Vec<u32>, Stop> {
-    let mut tree = Tree::new(graph, start, budget)?;
-    let base = knob("BASE", 1.5);
-    let (hot, cold) = (knob("HOT", 0.15), knob("COLD", 0.01));
-    let energy = |size: usize| base.powi(size as i32 - start.width as i32);
-    let rounds = moves.div_ceil(u64::from(graph.len()));
-    let mut odds = vec![0; (tree.stride + 1) * (tree.stride + 1)];
-    let row = tree.stride + 1;
-    for round in 0..rounds {
-        if round % rounds.div_ceil(32) == 0 {
-            let temperature = hot * (cold / hot).powf(round as f64 / rounds as f64);
-            for (at, odds) in odds.iter_mut().enumerate() {
-                let rise = energy(at % row) - energy(at / row);
-                *odds = ((-rise / temperature).exp().min(1.0) * f64::from(u32::MAX)) as u32;
+fn members(mut set: Set) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        member
+    })
+}
+
+impl Piece {
+    /// An order that is cheaper than 0, 1, 2, …, if `rounds` moves for each vertex find one.
+    ///
+    /// The search starts from that order or, if `afresh`, from a randomised greedy one.
+    pub fn improve(
+        &self,
+        rounds: u32,
+        afresh: bool,
+        random: &mut fastrand::Rng,
+    ) -> Option<Vec<usize>> {
+        let mut tree = Tree::new(self, 0..self.around.len());
+        let (mut best, mut order) = (0.999 * tree.cost(), None);
+        let scale = tree.nodes.iter().map(|node| node.energy).fold(0.0, f64::max);
+        if afresh {
+            tree = Tree::new(self, self.least_fill(random));
+        }
+        let mut temperature = scale * HEAT * (0.2 + 1.6 * random.f64());
+        let cooling = COOLING.powf(1.0 / f64::from(rounds));
+        for _ in 0..rounds {
+            for vertex in 0..self.around.len() {
+                // Nearly the exponential distribution of Metropolis's rule.
+                let luck = f64::from(random.u32(..).leading_zeros()) * std::f64::consts::LN_2;
+                tree.rotate(vertex, temperature * luck);
+            }
+            temperature *= cooling;
+            if tree.cost() < best {
+                (best, order) = (tree.cost(), Some(tree.order()));
             }
         }
-        for vertex in 0..graph.len() {
-            budget.poll()?;
-            let odds = &odds[usize::from(tree.sizes[vertex as usize]) * row..][..row];
-            let luck = random.u32(..);
-            tree.rotate(vertex, |size| luck <= odds[size]);
-        }
+        order
     }
-    Ok(tree.order())
+
+    /// The min-fill order, with noise in the fill.
+    fn least_fill(&self, random: &mut fastrand::Rng) -> Vec<usize> {
+        let mut around = [0; Set::BITS as usize];
+        let link =
+            |around: &mut [Set], clique: Set| members(clique).for_each(|v| around[v] |= clique);
+        for (vertex, &others) in self.around.iter().enumerate() {
+            members(others).for_each(|other| link(&mut around, 1 << vertex | 1 << other));
+        }
+        self.subtrees.iter().for_each(|&(boundary, _)| link(&mut around, boundary));
+        let movable = Set::MAX >> (Set::BITS as usize - self.around.len());
+        let mut left = around.iter().fold(movable, |all, others| all | others);
+        link(&mut around, left & !movable);
+        let (mut keys, mut stale) = (vec![0; self.around.len()], movable);
+        let noise = 1 << random.u32(4..8);
+        let step = || {
+            for vertex in members(stale & movable) {
+                let near = around[vertex] & left;
+                let fill: u32 =
+                    members(near).map(|other| (near & !around[other]).count_ones()).sum();
+                keys[vertex] = 8 * fill + random.u32(..noise);
+            }
+            let vertex = members(left & movable).min_by_key(|&vertex| keys[vertex])?;
+            left &= !(1 << vertex);
+            stale = around[vertex] & left;
+            link(&mut around, stale);
+            Some(vertex)
+        };
+        std::iter::from_fn(step).collect()
+    }
 }
 
 impl<'a> Tree<'a> {
-    fn new(graph: &'a Adjacency, start: &Forest, budget: &Budget) -> Result<Tree<'a>, Stop> {
-        let (count, stride) = (graph.len() as usize, start.width as usize + 2);
-        budget.reserve((count * (4 * stride + 40)) as u64)?;
-        let mut tree = Tree {
-            graph,
-            parents: vec![NONE; count],
-            children: vec![Few::new(); count],
-            boundaries: vec![0; count * stride],
-            stride,
-            sizes: vec![0; count],
-            seen: vec![0; count],
-            stamp: 0,
-        };
-        for (step, &vertex) in (0..).zip(&start.order) {
-            let (boundary, parent) = start.node(step);
-            tree.set_boundary(vertex, boundary);
-            if let Some(&parent) = start.order.get(parent as usize) {
-                tree.parents[vertex as usize] = parent;
-                tree.children[parent as usize].push(vertex);
-            }
-        }
-        Ok(tree)
-    }
-
-    #[inline]
-    fn row(&self, vertex: u32) -> std::ops::Range<usize> {
-        let start = vertex as usize * self.stride;
-        start..start + usize::from(self.sizes[vertex as usize])
-    }
-
-    fn set_boundary(&mut self, vertex: u32, boundary: &[u32]) {
-        self.sizes[vertex as usize] = boundary.len() as u8;
-        let row = self.row(vertex);
-        self.boundaries[row].copy_from_slice(boundary);
-    }
-
-    /// Rotates `vertex` above its parent, if the size of the new boundary is accepted.
-    #[inline]
-    fn rotate(&mut self, vertex: u32, accept: impl FnOnce(usize) -> bool) {
-        let parent = self.parents[vertex as usize];
-        let is_hub = |vertex| self.graph.around(vertex).len() > MAX_DEGREE;
-        if parent == NONE || is_hub(vertex) || is_hub(parent) {
-            return;
-        }
-        self.stamp += 1;
-        let stamp = self.stamp;
-        for &other in self.graph.around(parent) {
-            self.seen[other as usize] = stamp;
-        }
-        for owner in [vertex, parent] {
-            for &child in &self.children[owner as usize] {
-                let boundary = &self.boundaries[self.row(child)];
-                if child != vertex && (owner == parent || boundary.contains(&parent)) {
-                    boundary.iter().for_each(|&other| self.seen[other as usize] = stamp);
+    fn new(piece: &'a Piece, order: impl IntoIterator<Item = usize>) -> Tree<'a> {
+        let mut nodes = vec![Node::default(); piece.around.len()];
+        let leaf = |&(boundary, size): &(Set, u32)| Node { boundary, size, ..Node::default() };
+        nodes.extend(piece.subtrees.iter().map(leaf));
+        let (mut roots, mut left) = (Vec::from_iter(piece.around.len()..nodes.len()), Set::MAX);
+        for vertex in order {
+            left &= !(1 << vertex);
+            let mut node = Node { boundary: piece.around[vertex], size: 1, ..Node::default() };
+            let mut meeting = Meeting::default();
+            roots.retain(|&root| {
+                let child = &mut nodes[root];
+                if child.boundary >> vertex & 1 == 1 {
+                    child.parent = Some(vertex as u16);
+                    node.children.push(root as u16);
+                    node.boundary |= child.boundary;
+                    node.size += child.size;
+                    meeting.add(child.boundary.count_ones() as usize, child.size);
                 }
-            }
+                child.parent.is_none()
+            });
+            node.boundary &= left;
+            node.energy = piece.prices.of(meeting, node.boundary.count_ones()).sqrt();
+            nodes[vertex] = node;
+            roots.push(vertex);
         }
-        let old = self.row(parent);
-        let touched = |other: &&u32| self.seen[**other as usize] == stamp;
-        let size = 1 + self.boundaries[old.clone()].iter().filter(touched).count();
-        if size > self.stride || !accept(size) {
-            return;
-        }
-        self.sizes[vertex as usize] = old.len() as u8;
-        self.boundaries.copy_within(old.clone(), vertex as usize * self.stride);
-        let mut end = old.start;
-        for at in old {
-            let other = self.boundaries[at];
-            self.boundaries[end] = other;
-            end += usize::from(self.seen[other as usize] == stamp);
-        }
-        self.boundaries[end] = vertex;
-        self.sizes[parent as usize] = size as u8;
-        self.relink(vertex, parent);
+        Tree { piece, nodes }
     }
 
-    fn relink(&mut self, vertex: u32, parent: u32) {
-        let above = std::mem::replace(&mut self.parents[parent as usize], vertex);
-        self.parents[vertex as usize] = above;
-        if let Some(siblings) = self.children.get_mut(above as usize) {
-            siblings.iter_mut().filter(|child| **child == parent).for_each(|child| *child = vertex);
-        }
-        self.children[parent as usize].retain(|child| *child != vertex);
-        for at in (0..self.children[vertex as usize].len()).rev() {
-            let child = self.children[vertex as usize][at];
-            if self.boundaries[self.row(child)].contains(&parent) {
-                self.children[vertex as usize].swap_remove(at);
-                self.children[parent as usize].push(child);
-                self.parents[child as usize] = parent;
-            }
-        }
-        self.children[vertex as usize].push(parent);
+    fn cost(&self) -> f64 {
+        self.nodes[..self.piece.around.len()].iter().map(|node| node.energy * node.energy).sum()
     }
 
-    fn order(&self) -> Vec<u32> {
-        let top = self.graph.len();
-        let mut children = Children::new(top as usize + 1);
-        (0..top).for_each(|vertex| children.add(self.parents[vertex as usize].min(top), vertex));
-        let mut order = children.postorder(top);
-        order.pop();
+    /// Rotates `vertex` above its parent, unless the energy would rise by more than `tolerance`.
+    #[inline]
+    fn rotate(&mut self, vertex: usize, tolerance: f64) {
+        let Some(parent) = self.nodes[vertex].parent.map(usize::from) else { return };
+        let (rising, sinking) = (&self.nodes[vertex], &self.nodes[parent]);
+        let (mut upper, mut lower) = (Meeting::default(), Meeting::default());
+        let (mut touched, mut size) = (self.piece.around[parent], 1);
+        for &child in rising.children.iter().chain(&sinking.children) {
+            let below = &self.nodes[usize::from(child)];
+            if below.boundary >> parent & 1 == 0 {
+                upper.add(below.boundary.count_ones() as usize, below.size);
+            } else if usize::from(child) != vertex {
+                lower.add(below.boundary.count_ones() as usize, below.size);
+                touched |= below.boundary;
+                size += below.size;
+            }
+        }
+        let boundary = touched & sinking.boundary | 1 << vertex;
+        upper.add(boundary.count_ones() as usize, size);
+        let energy =
+            |meeting, shared: Set| self.piece.prices.of(meeting, shared.count_ones()).sqrt();
+        let risen = (sinking.boundary, sinking.size, energy(upper, sinking.boundary));
+        let sunk = (boundary, size, energy(lower, boundary));
+        if risen.2 + sunk.2 <= rising.energy + sinking.energy + tolerance {
+            for (node, values) in [(vertex, risen), (parent, sunk)] {
+                let node = &mut self.nodes[node];
+                (node.boundary, node.size, node.energy) = values;
+            }
+            self.relink(vertex, parent);
+        }
+    }
+
+    fn relink(&mut self, vertex: usize, parent: usize) {
+        let (rising, sinking) = (vertex as u16, parent as u16);
+        let above = self.nodes[parent].parent.replace(rising);
+        self.nodes[vertex].parent = above;
+        if let Some(above) = above {
+            let siblings = self.nodes[usize::from(above)].children.iter_mut();
+            siblings.filter(|child| **child == sinking).for_each(|child| *child = rising);
+        }
+        self.nodes[parent].children.retain(|child| *child != rising);
+        for at in (0..self.nodes[vertex].children.len()).rev() {
+            let child = self.nodes[vertex].children[at];
+            if self.nodes[usize::from(child)].boundary >> parent & 1 == 1 {
+                self.nodes[vertex].children.swap_remove(at);
+                self.nodes[parent].children.push(child);
+                self.nodes[usize::from(child)].parent = Some(sinking);
+            }
+        }
+        self.nodes[vertex].children.push(sinking);
+    }
+
+    /// The vertices, each after its subtree.
+    fn order(&self) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.piece.around.len());
+        order.sort_by_key(|&vertex| self.nodes[vertex].size);
         order
     }
 }

@@ -2,16 +2,16 @@
 //!
 //! Sweeps come first: they are the quickest, and a narrow path that meets the lower bound ends the
 //! search. Otherwise safe reductions shrink the component to a kernel, the greedy rules and a sweep
-//! each order the kernel, and the best order is improved by restarts and annealing. That last stage
+//! each order the kernel, and the best order is refined by restarts and annealing. That last stage
 //! gets a fixed fraction of the work that the tables are expected to take, so it is short where it
 //! cannot pay. Work is counted, never timed: the same graph always gets the same decomposition.
 
 use super::Decomposition;
 use super::adjacency::Adjacency;
-use super::anneal::{self, anneal};
-use super::cost::PATH_DISCOUNT;
+use super::cost::{PATH_DISCOUNT, Prices};
 use super::eliminate::{Elimination, Rule};
 use super::forest::Forest;
+use super::refine::{self, Round};
 use super::sweep::{self, Sweep};
 use crate::budget::{Budget, Stop};
 use crate::graph::Graph;
@@ -53,9 +53,10 @@ const SAMPLE: u32 = 400;
 const NARROW: u32 = 4;
 /// Table entries that one move of improvement may be spent on saving.
 const ENTRIES_PER_MOVE: f64 = 16.0;
-/// The most moves for each vertex of a kernel, and for a whole graph beyond a few for each vertex.
-const MAX_ROUNDS: u64 = 4000;
-const MAX_MOVES: u64 = 2_000_000;
+/// The most moves for a whole graph, beyond a few for each vertex.
+const MAX_MOVES: i64 = 2_000_000;
+/// The rounds without a gain after which improvement ends.
+const PATIENCE: i64 = 40;
 
 /// A decomposition by the heuristic that `options` name.
 pub(crate) fn decompose_with(
@@ -71,7 +72,7 @@ pub(crate) fn decompose_with(
         options,
         budget,
         random: fastrand::Rng::with_seed(options.seed),
-        moves_left: (MAX_MOVES + 4 * u64::from(adjacency.len())) * u64::from(options.effort),
+        moves_left: (MAX_MOVES + 4 * i64::from(adjacency.len())) * i64::from(options.effort),
     };
     let mut whole = Decomposition::default();
     for (component, originals) in adjacency.components() {
@@ -85,7 +86,7 @@ struct Search<'a> {
     options: Options,
     budget: &'a Budget,
     random: fastrand::Rng,
-    moves_left: u64,
+    moves_left: i64,
 }
 
 impl Search<'_> {
@@ -103,7 +104,7 @@ impl Search<'_> {
             Heuristic::MinFill => Rule::MinFill,
             Heuristic::MinDegree => Rule::MinDegree,
         };
-        Ok(self.greedy(graph, rule, u32::MAX, false)?.decomposition())
+        Ok(self.greedy(graph, rule, u32::MAX)?.decomposition())
     }
 
     fn cheapest(&mut self, graph: &Adjacency) -> Result<Decomposition, Stop> {
@@ -111,7 +112,10 @@ impl Search<'_> {
         let path = self.path(graph, lower_bound)?;
         if path.width > lower_bound.min(NARROW) {
             let to_beat = path.cost * PATH_DISCOUNT;
-            let tree = self.tree(graph, lower_bound, path.width, to_beat)?;
+            let mut tree = self.tree(graph, lower_bound, path.width)?;
+            if tree.cost < 16.0 * path.cost {
+                tree = self.improve(graph, tree, lower_bound, to_beat)?;
+            }
             let narrower = tree.width < path.width && tree.cost < 4.0 * path.cost;
             if narrower || (tree.cost < to_beat && tree.width <= path.width) {
                 return Ok(tree.decomposition());
@@ -121,7 +125,7 @@ impl Search<'_> {
     }
 
     /// The cheapest of a few sweeps, each from the end of the one before.
-    fn path(&mut self, graph: &Adjacency, lower_bound: u32) -> Result<Sweep, Stop> {
+    fn path(&self, graph: &Adjacency, lower_bound: u32) -> Result<Sweep, Stop> {
         let mut start = graph.len() - 1;
         let mut best: Option<Sweep> = None;
         for _ in 0..3 {
@@ -137,88 +141,85 @@ impl Search<'_> {
         Ok(best.filter(|best| best.width <= layered.width).unwrap_or(layered))
     }
 
-    /// The cheapest elimination that is found, which is not improved if it is far from `to_beat`.
-    fn tree(
-        &mut self,
-        graph: &Adjacency,
-        lower_bound: u32,
-        path_width: u32,
-        to_beat: f64,
-    ) -> Result<Forest, Stop> {
+    /// The cheapest greedy elimination after the safe reductions, unless `path_width` is far less.
+    fn tree(&self, graph: &Adjacency, lower_bound: u32, path_width: u32) -> Result<Forest, Stop> {
         let rule = Rule::Safe { lower_bound: lower_bound.max(2) };
         let mut reduction = Elimination::new(graph, rule, self.budget)?;
-        reduction.run(u32::MAX, None, self.budget)?;
+        reduction.run(u32::MAX, self.budget)?;
         let (kernel, originals) = reduction.remainder();
-        let mut order = std::mem::take(&mut reduction.order);
-        drop(reduction);
+        let mut order = reduction.into_order();
         if kernel.len() > 0 {
-            let mut best = self.greedy(&kernel, Rule::MinDegree, path_width + 1, false)?;
+            let mut best = self.greedy(&kernel, Rule::MinDegree, path_width + 2)?;
             // Where the least degree fails by far, the fill is dear to count and no better.
-            if best.width <= 8 * anneal::MAX_WIDTH || path_width <= anneal::MAX_WIDTH {
-                let max_degree = best.width.min(path_width) + 1;
-                keep(&mut best, self.greedy(&kernel, Rule::MinFill, max_degree, false)?);
+            if best.width <= 8 * refine::MAX_WIDTH || path_width <= refine::MAX_WIDTH {
+                let max_degree = best.width.min(path_width) + 2;
+                keep(&mut best, self.greedy(&kernel, Rule::MinFill, max_degree)?);
             }
-            if best.width <= anneal::MAX_WIDTH && best.cost < 16.0 * to_beat {
+            if best.width <= refine::MAX_WIDTH && kernel.len() < graph.len() - graph.len() / 8 {
                 let swept = self.path(&kernel, lower_bound)?;
                 if swept.width <= best.width + 1 {
                     let order = swept.elimination_order();
                     keep(&mut best, Forest::eliminating(&kernel, &order, self.budget)?);
                 }
-                self.improve(&kernel, &mut best, to_beat)?;
             }
             order.extend(best.order.iter().map(|&vertex| originals[vertex as usize]));
         }
         Forest::eliminating(graph, &order, self.budget)
     }
 
-    fn greedy(
-        &mut self,
-        graph: &Adjacency,
-        rule: Rule,
-        max_degree: u32,
-        shuffled: bool,
-    ) -> Result<Forest, Stop> {
+    fn greedy(&self, graph: &Adjacency, rule: Rule, max_degree: u32) -> Result<Forest, Stop> {
         let mut elimination = Elimination::new(graph, rule, self.budget)?;
-        elimination.run(max_degree, shuffled.then_some(&mut self.random), self.budget)?;
-        let order = std::mem::take(&mut elimination.order);
-        drop(elimination);
-        Forest::eliminating(graph, &order, self.budget)
+        elimination.run(max_degree, self.budget)?;
+        Forest::eliminating(graph, &elimination.into_order(), self.budget)
     }
 
-    /// Restarts and anneals in ever longer runs, while the tables cost more than that has.
-    fn improve(&mut self, kernel: &Adjacency, best: &mut Forest, to_beat: f64) -> Result<(), Stop> {
-        /// A greedy elimination takes about as long as this many moves for each vertex.
-        const RESTART_ROUNDS: u64 = 24;
-        let (count, effort) = (u64::from(kernel.len()), u64::from(self.options.effort));
-        let (mut spent, mut rounds) = (0, 16);
-        while best.order.len() == kernel.len() as usize {
-            let worth = (best.cost.min(to_beat) / ENTRIES_PER_MOVE) as u64;
-            let allowed = worth.min(MAX_ROUNDS * count).saturating_mul(effort);
-            let moves = (rounds * count).min(allowed.saturating_sub(spent)).min(self.moves_left);
-            if moves < 8 * count {
+    /// Refines a forest until that has taken its share of what the tables would cost.
+    fn improve(
+        &mut self,
+        graph: &Adjacency,
+        start: Forest,
+        lower_bound: u32,
+        to_beat: f64,
+    ) -> Result<Forest, Stop> {
+        let (count, effort) = (i64::from(graph.len()), i64::from(self.options.effort));
+        // The latest forest may have paid for narrower bags that have not lowered the width yet.
+        let (mut best, mut latest, mut spent, mut idle) = (start, None, 0, 0);
+        while best.order.len() == count as usize && best.width <= refine::MAX_WIDTH {
+            let worth = (best.cost.min(to_beat) / ENTRIES_PER_MOVE) as i64;
+            let allowed = (worth.saturating_mul(effort) - spent).min(self.moves_left);
+            if allowed < 4 * count || idle >= PATIENCE * effort {
                 break;
             }
-            let mut used = moves;
-            if rounds >= 4 * RESTART_ROUNDS {
-                keep(best, self.greedy(kernel, Rule::MinFill, best.width, true)?);
-                used += RESTART_ROUNDS * count;
+            let current: &Forest = latest.as_ref().unwrap_or(&best);
+            let prices = Prices { aim: lower_bound.max(best.width - 1) };
+            let mut moves = allowed - count;
+            let order = Round::new(graph, current, prices).run(
+                &mut moves,
+                &mut self.random,
+                self.budget,
+            )?;
+            spent += allowed - moves;
+            self.moves_left -= allowed - moves;
+            idle += 1;
+            if let Some(order) = order {
+                let before = best.cost;
+                latest = keep(&mut best, Forest::eliminating(graph, &order, self.budget)?);
+                idle *= i64::from((best.cost / before - 1.0).abs() < 0.02);
             }
-            let order = anneal(kernel, best, moves, &mut self.random, self.budget)?;
-            keep(best, Forest::eliminating(kernel, &order, self.budget)?);
-            spent += used;
-            self.moves_left = self.moves_left.saturating_sub(used);
-            rounds = (2 * rounds).min(MAX_ROUNDS);
         }
-        Ok(())
+        Ok(best)
     }
 }
 
 /// Keeps the cheaper forest. Many formulas grow faster than the model, so width counts extra.
-fn keep(best: &mut Forest, other: Forest) {
+/// The result is `other`, if that is not the one.
+fn keep(best: &mut Forest, other: Forest) -> Option<Forest> {
     let wider = (i64::from(other.width) - i64::from(best.width)).clamp(-64, 64);
-    if other.cost * 2f64.powi(wider as i32) < best.cost {
-        *best = other;
+    if other.cost * 2f64.powi(wider as i32) >= best.cost {
+        return Some(other);
     }
+    *best = other;
+    None
 }
 
 /// The breadth-first sweep from the far end of a connected graph.

@@ -38,8 +38,7 @@ pub(super) struct Elimination {
     lowest: usize,
     /// Tests of adjacency and new edges that may still be spent; a wide graph runs out of them.
     allowance: i64,
-    /// The eliminated vertices.
-    pub order: Vec<u32>,
+    order: Vec<u32>,
 }
 
 struct Vertex {
@@ -50,6 +49,14 @@ struct Vertex {
     triangles: u32,
     key: u32,
     hub: bool,
+}
+
+impl Vertex {
+    /// The edges that its neighbours lack.
+    fn fill(&self) -> u64 {
+        let degree = u64::from(self.degree);
+        (degree * degree.saturating_sub(1) / 2).saturating_sub(u64::from(self.triangles))
+    }
 }
 
 impl Elimination {
@@ -86,21 +93,21 @@ impl Elimination {
 
     /// Eliminates while the rule finds a vertex of at most `max_degree` and the allowance lasts.
     ///
-    /// Ties go to the vertex touched last, which makes paths, or else are broken by `random`.
-    pub fn run(
-        &mut self,
-        max_degree: u32,
-        mut random: Option<&mut fastrand::Rng>,
-        budget: &Budget,
-    ) -> Result<(), Stop> {
+    /// Ties go to the vertex that was touched last, which makes paths.
+    pub fn run(&mut self, max_degree: u32, budget: &Budget) -> Result<(), Stop> {
         let (mut around, mut common) = (Vec::new(), Vec::new());
-        while let Some(vertex) = self.pop(random.as_deref_mut()) {
+        while let Some(vertex) = self.pop() {
             budget.poll()?;
             if self.vertices[vertex as usize].degree > max_degree || self.allowance <= 0 {
                 break;
             }
             around.clear();
             around.extend(self.around(vertex));
+            if matches!(self.rule, Rule::Safe { .. }) && !self.is_almost_simplicial(vertex, &around)
+            {
+                self.vertices[vertex as usize].key = NONE;
+                continue;
+            }
             for (at, &first) in around.iter().enumerate() {
                 around[..at].iter().for_each(|&second| self.link(first, second, &mut common));
             }
@@ -114,7 +121,7 @@ impl Elimination {
     pub fn lower_bound(graph: &Adjacency, budget: &Budget) -> Result<u32, Stop> {
         let mut this = Elimination::new(graph, Rule::MinDegree, budget)?;
         let (mut bound, mut common) = (0, Vec::new());
-        while let Some(vertex) = this.pop(None).filter(|_| this.allowance > 0) {
+        while let Some(vertex) = this.pop().filter(|_| this.allowance > 0) {
             budget.poll()?;
             let around: SmallVec<[u32; 8]> = this.around(vertex).collect();
             bound = bound.max(around.len() as u32);
@@ -129,6 +136,19 @@ impl Elimination {
             this.remove(vertex, &around);
         }
         Ok(bound)
+    }
+
+    /// The eliminated vertices.
+    pub fn into_order(self) -> Vec<u32> {
+        self.order
+    }
+
+    /// Whether all edges that the neighbours lack are at one of them.
+    fn is_almost_simplicial(&self, vertex: u32, around: &[u32]) -> bool {
+        let fill = self.vertices[vertex as usize].fill();
+        let lacks =
+            |&one: &u32| around.iter().filter(|&&v| v != one && !self.adjacent(one, v)).count();
+        fill <= 1 || around.iter().any(|one| lacks(one) as u64 == fill)
     }
 
     /// The graph that is left, with the old numbers of its vertices.
@@ -230,16 +250,14 @@ impl Elimination {
     }
 
     fn key(&self, vertex: &Vertex) -> Option<u64> {
-        let degree = u64::from(vertex.degree);
-        let pairs = degree * degree.saturating_sub(1) / 2;
-        let fill = pairs.saturating_sub(u64::from(vertex.triangles));
+        let (degree, fill) = (u64::from(vertex.degree), vertex.fill());
         match self.rule {
             Rule::MinDegree => Some(degree),
             Rule::MinFill if fill < 256 => Some(16 * fill + degree.min(15)),
             Rule::MinFill => Some(16 * 256 + (fill - 256) / 4),
             Rule::Safe { lower_bound } => {
-                let almost = fill == 1 || (degree == 3 && fill == 2);
-                (fill == 0 || (almost && degree <= u64::from(lower_bound))).then_some(degree)
+                let may_be_almost = fill < degree && degree <= u64::from(lower_bound);
+                (fill == 0 || may_be_almost).then_some(2 * degree + u64::from(fill > 0))
             }
         }
     }
@@ -256,15 +274,12 @@ impl Elimination {
         }
     }
 
-    fn pop(&mut self, mut random: Option<&mut fastrand::Rng>) -> Option<u32> {
+    fn pop(&mut self) -> Option<u32> {
         while self.order.len() < self.vertices.len() {
-            let bucket = self.buckets.get_mut(self.lowest)?;
-            let Some(last) = bucket.len().checked_sub(1) else {
+            let Some(vertex) = self.buckets.get_mut(self.lowest)?.pop() else {
                 self.lowest += 1;
                 continue;
             };
-            let at = random.as_mut().map_or(last, |random| random.usize(..=last));
-            let vertex = bucket.swap_remove(at);
             if self.vertices[vertex as usize].key == self.lowest as u32 {
                 return Some(vertex);
             }

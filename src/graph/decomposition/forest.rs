@@ -7,7 +7,7 @@
 
 use super::Decomposition;
 use super::adjacency::{Adjacency, NONE, positions};
-use super::cost::{Meeting, partners, table};
+use super::cost::{Meeting, table};
 use crate::budget::{Budget, Stop};
 
 /// The forest of an order. Its nodes are the steps of the order.
@@ -54,7 +54,7 @@ impl Forest {
             for child in children.of(step) {
                 let shared = forest.boundaries.around(child);
                 gather(shared);
-                meeting.add(partners(shared.len(), sizes[child as usize]));
+                meeting.add(shared.len(), sizes[child as usize]);
                 size += sizes[child as usize];
             }
             sizes.push(size);

@@ -18,7 +18,9 @@ fn instance(atoms: &str, types: Vec<Table>, relations: Vec<Table>) -> Instance {
 
 /// The nodes with their marks, and the arrows with their layers and labels.
 fn shown(drawing: &Drawing) -> String {
-    let node = |node: &Node| format!("{}{:?}", node.label, node.marks).replace(['"'], "").replace("[]", "");
+    let node = |node: &Node| {
+        format!("{}{:?}", node.label, node.marks).replace(['"'], "").replace("[]", "")
+    };
     let arrow = |arrow: &Arrow| {
         let [from, to] = [arrow.from, arrow.to].map(|end| &drawing.nodes[end].label);
         let name = if arrow.label.is_empty() { &arrow.layer } else { &arrow.label };
