@@ -21,6 +21,7 @@ mod sorts;
 mod tests;
 mod types;
 mod unfold;
+mod widen;
 mod witness;
 
 pub(crate) use automaton::{Automaton, Formula, State};
@@ -54,9 +55,20 @@ pub(crate) fn decide(
     acceptance: Acceptance,
     budget: &Budget,
 ) -> Result<Certificate, Stop> {
+    decide_in_rounds(scheme, automaton, acceptance, saturate::first_patience(scheme), budget)
+}
+
+/// [`decide`], with the length of saturation's first round given.
+fn decide_in_rounds(
+    scheme: &Scheme,
+    automaton: &Automaton,
+    acceptance: Acceptance,
+    patience: usize,
+    budget: &Budget,
+) -> Result<Certificate, Stop> {
     let reading = Reading { automaton, dual: acceptance == Acceptance::Trivial };
     let mut derived = Derived::new(scheme, reading);
-    let mut certificate = match saturate::saturate(&mut derived, budget)? {
+    let mut certificate = match saturate::saturate(&mut derived, patience, budget)? {
         Some(fixpoint) => complement::complement(derived, fixpoint, budget)?,
         None => {
             let (types, goal) = (&derived.types, State::INITIAL.into());

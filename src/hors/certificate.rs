@@ -155,7 +155,9 @@ impl<'a> Checker<'a> {
         let Certificate { types, environment, .. } = &mut *self.certificate;
         match function {
             Function::Parameter(set) => types.apply(set, arguments),
-            Function::Rule(rule, end) => environment.apply(types, rule, arguments, end),
+            Function::Rule(rule, end) => {
+                types.results(environment.types(types, rule, arguments, end), arguments.len())
+            }
             Function::Symbol(Head::Terminal(label)) => {
                 let accepted = |position, state| types.has(arguments[position], state);
                 let states =

@@ -87,10 +87,7 @@ impl Turning<'_, '_> {
                 .filter(|&goal| !types.has(value, goal))
                 .collect(),
             Sort::Arrow(..) => {
-                let place = self.flow.place(Functions::Typed(
-                    sort,
-                    if super::saturate::knob("WIDE", 0) == 1 { Set::EMPTY } else { value },
-                ));
+                let place = self.flow.place(Functions::Typed(sort, value));
                 let ground = scheme.sorts.after(sort, usize::MAX);
                 let mut members = Vec::new();
                 for demand in self.flow.demands(place).to_vec() {

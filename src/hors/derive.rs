@@ -9,13 +9,15 @@ use super::automaton::Reading;
 use super::environment::{Binding, BindingId, Environment};
 use super::grammar::{Head, RuleId};
 use super::scheme::{Scheme, TermId};
-use super::types::{Goal, Order, Set, Sets, Type, Types};
+use super::types::{Goal, Order, Row, Set, Sets, Type, Types};
 
 /// The types that have finite derivations so far.
 pub(super) struct Derived<'a> {
     pub scheme: &'a Scheme,
     pub reading: Reading<'a>,
     pub types: Types,
+    /// The most that a tree can have.
+    pub all_states: Set,
     pub environment: Environment,
     /// For each binding, the earlier ones that its derivation uses.
     uses: Vec<Box<[BindingId]>>,
@@ -23,14 +25,17 @@ pub(super) struct Derived<'a> {
 
 impl<'a> Derived<'a> {
     pub fn new(scheme: &'a Scheme, reading: Reading<'a>) -> Derived<'a> {
-        let (types, environment) =
-            (Types::new(Order::Subtyping), Environment::new(scheme.rules.len()));
-        Derived { scheme, reading, types, environment, uses: Vec::new() }
+        let mut types = Types::new(Order::Subtyping);
+        let all_states = types.set(reading.states().map(Type::from));
+        let environment = Environment::new(scheme.rules.len());
+        Derived { scheme, reading, types, all_states, environment, uses: Vec::new() }
     }
 
     /// The types of a nonterminal applied to some arguments.
-    pub fn apply(&mut self, rule: RuleId, arguments: &[Set]) -> Set {
-        self.environment.apply(&mut self.types, rule, arguments, BindingId::END)
+    pub fn apply(&mut self, rule: RuleId, arguments: Row) -> Set {
+        let arguments = self.types.sets(arguments);
+        let fitting = self.environment.types(&self.types, rule, arguments, BindingId::END);
+        self.types.results(fitting, arguments.len())
     }
 
     /// Adds a type with this goal, which the body has when its terms have the types `of` them.

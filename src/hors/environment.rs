@@ -67,10 +67,15 @@ impl Environment {
         self.bindings.push(binding);
     }
 
-    /// The types of a nonterminal applied to some arguments, by the bindings before `end`.
-    pub fn apply(&self, types: &mut Types, rule: RuleId, arguments: &[Set], end: BindingId) -> Set {
-        let fitting = self.fitting(types, rule, arguments, end);
-        types.results(fitting.iter().map(|&id| self.get(id).has).collect(), arguments.len())
+    /// The types of a nonterminal, before `end`, that ask no more than some first arguments have.
+    pub fn types(
+        &self,
+        types: &Types,
+        rule: RuleId,
+        arguments: &[Set],
+        end: BindingId,
+    ) -> Vec<Type> {
+        self.fitting(types, rule, arguments, end).iter().map(|&id| self.get(id).has).collect()
     }
 
     /// The binding before `end` that gives an application a type and asks least for it.

@@ -43,6 +43,9 @@ pub(crate) struct Set(u32);
 
 impl Set {
     pub const EMPTY: Set = Set(0);
+
+    /// No set: in a row that is only a key, it marks an argument that has not been typed.
+    pub(super) const PENDING: Set = Set(u32::MAX);
 }
 
 /// A sequence of intersections: the premises of a type, or the types of some arguments.
@@ -129,9 +132,22 @@ impl Types {
 
     /// The types of the application of a function to some of its arguments.
     pub(super) fn apply(&mut self, function: Set, arguments: &[Set]) -> Set {
+        self.results(self.fitting(function, arguments), arguments.len())
+    }
+
+    /// The types of a function that ask no more than some first arguments have.
+    pub(super) fn fitting(&self, function: Set, arguments: &[Set]) -> Vec<Type> {
         let fits = |each: &Type| self.satisfy(arguments, self.sets(each.premises));
-        let fitting = self.members(function).iter().copied().filter(fits).collect();
-        self.results(fitting, arguments.len())
+        self.members(function).iter().copied().filter(fits).collect()
+    }
+
+    /// The types of both.
+    pub(super) fn union(&mut self, one: Set, other: Set) -> Set {
+        if self.entails(other, one) {
+            other
+        } else {
+            self.set([self.members(one), self.members(other)].concat())
+        }
     }
 
     /// The intersection of what is left of these types after `count` arguments.
@@ -200,7 +216,8 @@ impl Types {
         entailed
     }
 
-    fn satisfy(&self, arguments: &[Set], premises: &[Set]) -> bool {
+    /// Whether each argument entails its premise.
+    pub(super) fn satisfy(&self, arguments: &[Set], premises: &[Set]) -> bool {
         arguments.iter().zip(premises).all(|(&given, &wanted)| self.entails(given, wanted))
     }
 

@@ -10,7 +10,7 @@ use crate::hors::{Automaton, Formula, MAX_ARITY, State};
 use crate::span::Span;
 
 /// The deepest nesting of parentheses in a formula.
-const MAX_NESTING: usize = 1000;
+const MAX_NESTING: usize = 200;
 
 /// As a target in `%BEGINA`, the state that accepts every tree.
 const TOP: &str = "top";
