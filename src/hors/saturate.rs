@@ -94,13 +94,15 @@ pub(super) fn saturate(
     loop {
         let mut round = Round::new(derived, &mut labels, widening);
         let ended = round.run(patience, budget);
-        let Round { calls, flow, .. } = round;
+        let reached = round.has_reached_goal();
+        let Round { calls, flow, given_up, .. } = round;
         stats.add("rounds", 1);
         stats.add("calls", calls.len() as u64);
         stats.max("types learnt", derived.environment.bindings().len() as u64);
-        if derived.types.has(calls[0].value, State::INITIAL) {
+        ended?;
+        if reached {
             return Ok(None);
-        } else if ended? {
+        } else if !given_up {
             return Ok(Some(Fixpoint { calls, flow }));
         }
         (patience, widening) = (2 * patience + 1, true);
@@ -128,6 +130,9 @@ struct Round<'a, 'b> {
     work: usize,
     /// Whether a call has gained types after they were read, so that some calls may be left behind.
     revised: bool,
+    /// No call starts any more. The running ones end with what is known, so that a fault found
+    /// early reaches the start symbol however much is left to explore.
+    given_up: bool,
 }
 
 /// The call that has to run before the current one can go on.
@@ -151,30 +156,25 @@ impl<'a, 'b> Round<'a, 'b> {
             cursors: Vec::new(),
             work: 0,
             revised: false,
+            given_up: false,
         }
     }
 
-    /// Whether the round came to its end, and was not given up for a new one.
-    fn run(&mut self, patience: usize, budget: &Budget) -> Result<bool, Stop> {
+    /// Runs calls until none is due, the goal is reached or the round is given up.
+    fn run(&mut self, patience: usize, budget: &Budget) -> Result<(), Stop> {
         let start = self.call(RuleId::START, Row::EMPTY, None);
         self.enter(start);
         while let Some(&Frame { call, finished, .. }) = self.frames.last() {
             budget.poll()?;
-            if self.work > patience && (self.revised || !self.widening) {
-                return Ok(false);
-            }
+            self.given_up |= self.work > patience && (self.revised || !self.widening);
             if !finished {
                 let partial = self.get(call).partial.is_some();
                 match if partial { self.try_demands(call) } else { self.type_body() } {
                     Err(Wait(callee)) => self.enter(callee),
-                    Ok(())
-                        if call == start
-                            && self.derived.types.has(self.calls[0].value, State::INITIAL) =>
-                    {
-                        break;
-                    }
                     Ok(()) => self.frames.last_mut().expect("it is running").finished = true,
                 }
+            } else if call == start && self.has_reached_goal() {
+                break;
             } else if let Some(&younger) = self.due.peek().filter(|&&next| next > call) {
                 self.due.pop();
                 if self.must_run(younger) {
@@ -189,7 +189,11 @@ impl<'a, 'b> Round<'a, 'b> {
                 }
             }
         }
-        Ok(true)
+        Ok(())
+    }
+
+    fn has_reached_goal(&self) -> bool {
+        self.derived.types.has(self.calls[0].value, State::INITIAL)
     }
 
     fn get(&mut self, id: CallId) -> &mut Call {
@@ -198,7 +202,7 @@ impl<'a, 'b> Round<'a, 'b> {
 
     fn must_run(&self, id: CallId) -> bool {
         let call = &self.calls[id.0 as usize];
-        call.due && !call.running
+        call.due && !call.running && !self.given_up
     }
 
     /// The number of a call; `function` is its sort if it is partial.

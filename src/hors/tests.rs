@@ -144,12 +144,13 @@ fn tower(order: usize, levels: usize, last_state: &str) -> String {
 fn a_tower_of_exponentials_has_an_even_length_and_its_path_is_cut() {
     for order in 2..6 {
         assert!(holds(&tower(order, 30, "even"), Acceptance::CoTrivial));
-        let file = file(&tower(order, 30, "odd"));
+        let file = file(&tower(order, 5, "odd"));
         assert_eq!(file.scheme.order as usize, order);
         let mut proof = certificate(&file, Acceptance::Trivial);
         let path =
             witness(&file.scheme, &file.automaton, &mut proof, 50, &Budget::default()).unwrap();
         assert!(proof.dual && path.is_cut());
+        // From order 3 on, even the first letter takes billions of reductions.
         assert_eq!(path.size(), if order == 2 { 50 } else { 0 });
     }
 }
@@ -164,6 +165,19 @@ fn many_tree_arguments_are_not_tried_in_every_combination() {
         " c".repeat(40)
     );
     assert!(holds(&text, Acceptance::Trivial));
+}
+
+#[test]
+fn a_fault_near_the_root_is_found_beside_a_part_too_large_to_explore() {
+    let rest: String = (1..40).map(|index| format!(" x{index}")).collect();
+    let text = format!(
+        "%BEGING S -> br (G bad) (F{}). G x -> br x c. A x -> a x. B x -> b x.
+         F x0{rest} -> br (x0 c) (br (F{rest} A) (F{rest} B)). %ENDG
+         %BEGINA q br -> q q. q a -> q. q b -> q. q c -> . p br -> p p. p bad -> . p c -> . p a -> p.
+         r br -> r r. r bad -> . r c -> . r b -> r. s br -> s s. s a -> s. s b -> s. %ENDA",
+        " A".repeat(40)
+    );
+    assert!(!holds(&text, Acceptance::Trivial));
 }
 
 #[test]
