@@ -14,8 +14,12 @@ mod letter;
 mod list;
 mod plan;
 mod program;
+mod reach;
 mod run;
+mod sketch;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 
@@ -29,7 +33,9 @@ use compile::Machine;
 use goal::{Clause, Goal, Runs};
 use plan::Planner;
 use program::Program;
+pub(crate) use reach::Family;
 use run::Run;
+pub(crate) use sketch::Sketch;
 
 /// A problem on a given graph.
 ///
@@ -97,6 +103,26 @@ pub(crate) fn enumerate(
     question.run(&goal, machine, true, budget, |run| {
         list::each(run, |labels| sink(goal.model(question.problem, labels)))
     })
+}
+
+/// The smallest graph of a family on which the problem has a model. Its sizes are ignored.
+pub(crate) fn smallest(
+    problem: &Problem,
+    family: Family,
+    budget: &Budget,
+) -> Result<Option<Graph>, Stop> {
+    let (_, machine) =
+        Goal::new(problem, &Graph::default(), &goal::plain(problem), None, Runs::Any)?;
+    reach::smallest(machine, family, budget)
+}
+
+/// The states and transitions that counting the models builds.
+pub(crate) fn sketch(question: Question<'_>, budget: &Budget) -> Result<Sketch, Stop> {
+    let (goal, machine) = question.unambiguous()?;
+    let relations = &question.problem.logic.relations;
+    let names: Vec<_> =
+        goal.unknowns.iter().map(|&(id, bit)| (&*relations[id.index()].name, bit)).collect();
+    question.run(&goal, machine, true, budget, |run| sketch::of(run, &names))
 }
 
 impl Question<'_> {

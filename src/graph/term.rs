@@ -4,6 +4,8 @@
 //! A vertex is introduced only when an edge needs it, so the two sides of a parallel composition
 //! share no more than they must. The term is in postfix order, and nothing recurses on its depth.
 
+#[cfg(test)]
+mod tests;
 mod write;
 
 use super::Graph;

@@ -114,9 +114,9 @@ impl Node {
         Node { kind, senses, states: Interner::default(), steps, joins }
     }
 
-    /// The number of states and of transitions that it holds.
-    pub fn size(&self) -> (usize, usize) {
-        (self.states.len(), self.steps.len() + self.joins.len())
+    /// The number of states met so far, apart from the sinks.
+    pub fn len(&self) -> usize {
+        self.states.len()
     }
 
     fn words(&self, state: State) -> &[u32] {

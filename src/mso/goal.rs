@@ -155,7 +155,7 @@ pub(super) struct Goal {
     /// The cost, which is to be least, is this constant and the prices.
     pub base_cost: i128,
     pub prices: Vec<Price>,
-    unknowns: Vec<(RelId, Label)>,
+    pub unknowns: Vec<(RelId, Label)>,
     witnesses: Vec<(VarId, Label)>,
 }
 

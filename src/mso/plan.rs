@@ -81,9 +81,12 @@ impl Planner {
         self.shapes.get(shape)
     }
 
-    /// The letters of a word.
-    pub fn word(&self, word: u32) -> &[Letter] {
-        self.words.get(word)
+    /// The kept plans of reads and joins, each after its word and the rows of its operands.
+    pub fn kept(&self) -> impl Iterator<Item = (&[Letter], &[u32], Option<&[u32]>, &Plan)> {
+        self.plans.iter().filter(|(key, _)| key[0] != NONE).map(|(&[word, left, right], plan)| {
+            let right = (right != NONE).then(|| self.rows(right));
+            (self.words.get(word), self.rows(left), right, &**plan)
+        })
     }
 
     /// The plan of a step.
@@ -180,7 +183,7 @@ impl Planner {
 
     /// Adds what was built to the counters.
     pub fn report(&self, budget: &Budget) {
-        let (stats, sizes) = (budget.stats(), self.machine.nodes.iter().map(|node| node.size().0));
+        let (stats, sizes) = (budget.stats(), self.machine.nodes.iter().map(|node| node.len()));
         stats.add("automaton states", (self.machine.top.len() + sizes.sum::<usize>()) as u64);
         stats.add("distinct table steps", self.met.len() as u64);
         let largest = (0..self.shapes.len() as u32).map(|shape| self.rows(shape).len()).max();
