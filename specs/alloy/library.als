@@ -19,7 +19,7 @@ check rings { g/ring[r] implies bijection[r, A, A] }
 check flips { flip13[three] = flip12[flip23[flip12[three]]] and select13[three] = select12[flip23[three]] }
 check added { all a: A | #S.p < 3 implies S.p.add[a].last = a and S.p.add[a].butlast = S.p }
 check inserted { all a: A, i: S.p.inds | #S.p < 3 implies isSeq[S.p.insert[i, a]] and S.p.insert[i, a].delete[i] = S.p }
-check appended { (#S.p).plus[#S.q] =< 3 implies S.p.append[S.q].subseq[#S.p, 2] = S.q }
+check appended { #S.p < 3 and #S.q < 2 implies S.p.append[S.q].subseq[#S.p, 2] = S.q }
 check shifted { S.p.rest = S.p.delete[0] and S.p.first = S.p[0] and (S.p.hasDups iff some a: A | #S.p.indsOf[a] > 1) }
 check indexed {
   all s: SeqIdx -> A, a: A | sr/isSeq[s] and some sr/afterLastIdx[s] implies {

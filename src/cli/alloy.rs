@@ -83,10 +83,18 @@ pub(super) fn run(
         return check_all(analyzer, &chosen, args.xml.as_deref(), context);
     }
     let plans = program.plans(chosen[0])?;
-    let plan = &plans[plans.len() - 1];
+    let (plan, one_problem) = (&plans[0], !matches!(verb, Verb::Check | Verb::Find));
+    if plans.len() > 1 && (one_problem || settings.dimacs.is_some()) {
+        let error = Diagnostic::new("this command has a growing scope, so it is several problems");
+        return Err(error.help("give it one size").into());
+    }
     if let Some(path) = &settings.dimacs {
         let text = analyzer.dimacs(plan)?;
         write_file(path, |out| out.write_all(text.as_bytes()))?;
+        if context.common.json && path != Path::new("-") {
+            let answer = serde_json::json!({"dimacs": path.to_string_lossy()});
+            context.print(|out| writeln!(out, "{answer}"))?;
+        }
         return Ok(Status::Success);
     }
     let answer = || {
@@ -129,6 +137,17 @@ pub(super) fn run(
 }
 
 impl Args {
+    /// The first of these options that was given.
+    pub fn first_used(&self) -> Option<&'static str> {
+        let used = [
+            ("--command", self.command.is_some()),
+            ("--no-overflow", self.no_overflow),
+            ("--smallest", self.smallest),
+            ("--xml", self.xml.is_some()),
+        ];
+        used.into_iter().find_map(|(name, given)| given.then_some(name))
+    }
+
     /// Refuses options that would be ignored or do harm.
     fn vet(&self, verb: Verb, context: &Context) -> Result<(), Diagnostic> {
         let xml = self.xml.as_deref();

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use super::bounded::Engines;
+use super::bounded::{Engine, Engines};
 use super::{Instance, Outcome, Trace, Verdict};
 use crate::budget::{Budget, Stop};
 use crate::lang::alloy::{self, Lowered, Naming, Outline, Plan, Program, Solution};
@@ -97,7 +97,11 @@ impl Analyzer<'_> {
 
     fn attempt(&self, plan: &Plan, states: u32) -> Result<Attempt, Stop> {
         let lowered = self.lower(plan, states, false)?;
-        let model = self.engines.find((&lowered.problem).into(), self.budget)?;
+        // Alloy's problems are too large for a race with the search engine to pay.
+        let Engines { engine, search, sat } = &self.engines;
+        let engine = if *engine == Engine::Auto { Engine::Sat } else { *engine };
+        let engines = Engines { engine, search: search.clone(), sat: sat.clone() };
+        let model = engines.find((&lowered.problem).into(), self.budget)?;
         Ok((lowered, model))
     }
 

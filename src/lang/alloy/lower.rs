@@ -110,6 +110,8 @@ struct Lowering<'a> {
     /// For each state, that it follows the last one.
     loops_to: Vec<Expr>,
     locals: Vec<Value>,
+    /// For each local, whether `let` bound it to a number rather than a set.
+    numeric: Vec<bool>,
     /// The variables that are single atoms.
     scalars: FxHashSet<VarId>,
     /// By whether integers wrap, the function and the arguments: the result and `may_wrap`.
@@ -146,6 +148,7 @@ impl<'a> Lowering<'a> {
             back: None,
             loops_to: Vec::new(),
             locals: vec![Value::new(); program.locals.len()],
+            numeric: vec![false; program.locals.len()],
             scalars: FxHashSet::default(),
             calls: FxHashMap::default(),
             wrapping: true,

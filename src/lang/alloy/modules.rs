@@ -171,7 +171,13 @@ impl Loader<'_> {
         Ok(index)
     }
 
-    /// The file that `open path` means in a source, if there is one.
+    /// The folder of a source's file; that of the user's file for a built-in module.
+    fn folder(&self, source: usize) -> &Path {
+        let source = if self.parsed[source].0.is_some() { source } else { 0 };
+        Path::new(&self.program.sources[source].name).parent().unwrap_or(Path::new(""))
+    }
+
+    /// The file that `open path` means in a source by Alloy's rule, if there is one.
     fn locate(&self, importer: usize, path: &str) -> Option<PathBuf> {
         let importer = if self.parsed[importer].0.is_some() { importer } else { 0 };
         let (mut own, mut rest) = (self.parsed[importer].1.name.as_str(), path);
@@ -180,32 +186,50 @@ impl Loader<'_> {
         {
             (own, rest) = (ours.1, theirs.1);
         }
-        let beside = Path::new(&self.program.sources[importer].name).parent()?;
-        let declared = beside.join("../".repeat(own.matches('/').count())).join(rest);
-        let stems = [declared, beside.join(path)];
-        let candidates =
-            stems.iter().flat_map(|stem| ["als", "md"].map(|e| stem.with_extension(e)));
-        candidates.into_iter().find(|candidate| candidate.is_file())
+        let stem = self.folder(importer).join("../".repeat(own.matches('/').count())).join(rest);
+        ["als", "md"].map(|ending| stem.with_extension(ending)).into_iter().find(|f| f.is_file())
+    }
+
+    /// For a model that has been moved, or written where file names ignore case: the file at `path`
+    /// from the importer's folder, or else one there with the module's last name.
+    fn guess(&self, importer: usize, path: &str) -> Option<PathBuf> {
+        let (folder, file) = (self.folder(importer), format!("{path}.als"));
+        let wanted = Path::new(&file).file_name()?;
+        let beside = || {
+            let entries = Path::new(".").join(folder).read_dir().ok()?.flatten();
+            let names = entries.map(|entry| entry.file_name());
+            Some(folder.join(names.filter(|name| name.eq_ignore_ascii_case(wanted)).min()?))
+        };
+        Some(folder.join(&file)).filter(|file| file.is_file()).or_else(beside)
     }
 
     fn source_of(&mut self, importer: usize, path: &Name) -> Result<usize, Diagnostic> {
-        if let Some(file) = self.locate(importer, &path.text) {
-            let identity = Some(true_path(&file));
-            return match self.parsed.iter().position(|(known, _)| *known == identity) {
-                Some(index) => Ok(index),
-                None => self.add_source(self.files.read(&file, Files::MAX_TEXT)?, None),
-            };
-        }
-        let Some((_, text)) = library::MODULES.iter().find(|(name, _)| *name == path.text) else {
-            let error =
-                self.program.error(path.span, format!("there is no module `{}`", path.text));
-            return Err(error.suggest(&path.text, library::MODULES.map(|(name, _)| name)));
+        let built_in = library::MODULES.iter().find(|(name, _)| *name == path.text);
+        let (file, guessed) = match (self.locate(importer, &path.text), built_in) {
+            (Some(file), _) => (file, false),
+            (None, Some((name, text))) => {
+                let name = format!("<{name}>");
+                return match self.program.sources.iter().position(|source| source.name == name) {
+                    Some(index) => Ok(index),
+                    None => self.add_source(Source::new(name, *text), Some(text)),
+                };
+            }
+            (None, None) => {
+                let missing = || {
+                    let message = format!("there is no module `{}`", path.text);
+                    let error = self.program.error(path.span, message);
+                    error.suggest(&path.text, library::MODULES.map(|(name, _)| name))
+                };
+                (self.guess(importer, &path.text).ok_or_else(missing)?, true)
+            }
         };
-        let name = format!("<{}>", path.text);
-        match self.program.sources.iter().position(|source| source.name == name) {
-            Some(index) => Ok(index),
-            None => self.add_source(Source::new(name, *text), Some(text)),
+        let identity = Some(true_path(&file));
+        if let Some(index) = self.parsed.iter().position(|(known, _)| *known == identity) {
+            return Ok(index);
+        } else if guessed {
+            self.program.notes.push(format!("`{}` is taken to be {}", path.text, file.display()));
         }
+        self.add_source(self.files.read(&file, Files::MAX_TEXT)?, None)
     }
 
     fn instantiate(

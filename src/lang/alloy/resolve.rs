@@ -308,11 +308,19 @@ impl Resolver {
         if items.is_empty() {
             items.extend(self.modules.lookup(0, text).into_iter().filter(fits));
         }
+        if items.is_empty() && check {
+            items.extend(self.modules.own(0, text, 0).filter(|item| match *item {
+                Item::Function(id) => {
+                    self.program[id].signature.as_ref().is_some_and(|s| s.result.is_none())
+                }
+                _ => false,
+            }));
+        }
         match items[..] {
             [Item::Assertion(module, index)] => {
                 self.formula(&self.file(module).assertions[index].body, &mut Place::of(module))
             }
-            [Item::Function(id)] => self.trial(id, *span),
+            [Item::Function(id)] => self.trial(id, check, *span),
             [] => {
                 let kind = if check { "assertion" } else { "predicate or function" };
                 let error = self.program.error(*span, format!("there is no {kind} `{text}`"));
@@ -322,8 +330,9 @@ impl Resolver {
         }
     }
 
-    /// That some arguments make the predicate true, or the function fit its declared result.
-    fn trial(&mut self, id: FunctionId, span: Span) -> Resolved<Term> {
+    /// That some arguments make the predicate true, or the function fit its declared result;
+    /// for a `check`, that all do.
+    fn trial(&mut self, id: FunctionId, check: bool, span: Span) -> Resolved<Term> {
         let signature = self.signature(id)?;
         let variable =
             |decl: &Decl| typing::leaf(Op::Local(decl.local), decl.bound.ty.clone(), span);
@@ -332,6 +341,7 @@ impl Resolver {
         if let Some(result) = &signature.result {
             body = self.make(Op::Binary(Binary::In), vec![body, result.clone()], span)?;
         }
-        self.make(Op::Bind(Binder::Some, signature.parameters.clone()), vec![body], span)
+        let binder = if check { Binder::All } else { Binder::Some };
+        self.make(Op::Bind(binder, signature.parameters.clone()), vec![body], span)
     }
 }

@@ -44,13 +44,19 @@ impl Program {
             let last = limit.up_to.flatten().unwrap_or(u32::MAX);
             last.saturating_sub(limit.number) / stride(limit)
         });
-        let last = rounds.min().filter(|_| command.check).unwrap_or(0);
+        let rounds = rounds.min().unwrap_or(0);
+        let last = if command.check { rounds } else { 0 };
         if last >= MAX_STEPS {
             return Err(
                 self.error(command.span, format!("a scope may grow {MAX_STEPS} times at most"))
             );
         }
-        let plan = |round| Deriver::new(self, command).plan(index, &survey, round);
+        let plan = |round| {
+            let mut plan = Deriver::new(self, command).plan(index, &survey, round)?;
+            let note = "a growing scope is run at its first size, which decides the verdict";
+            plan.notes.extend((last < rounds).then(|| note.to_owned()));
+            Ok(plan)
+        };
         (0..=last).map(plan).collect()
     }
 }
@@ -104,6 +110,11 @@ impl<'a> Deriver<'a> {
         {
             let message = format!("`{}` is `var`, so it cannot be ordered or exact", sig.name);
             return Err(program.error(sig.span, message));
+        }
+        for sig in program.sigs.iter().filter(|sig| sig.is_subset()) {
+            let note =
+                |module| format!("{module} may give {} every atom that it can have", sig.name);
+            self.notes.extend(sig.made_exact_by.as_ref().map(note));
         }
         let top_level = self.extensions().filter(|&sig| program[sig].is_top_level());
         let atoms: u64 = top_level.map(|sig| self.grow(sig)).sum();

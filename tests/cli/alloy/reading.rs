@@ -34,6 +34,15 @@ fn a_local_copy_of_a_built_in_module_wins() {
 }
 
 #[test]
+fn a_module_that_has_moved_is_found_beside_its_importer() {
+    let files =
+        [("part.als", "one sig A {}"), ("m.als", "open old/Part pred p[a: A] { a = A } check p")];
+    let run = Scratch::with(&files).remo("check --json m.als");
+    assert_eq!(verdicts(&run), "holds");
+    assert!(run.err.contains("`old/Part` is taken to be part.als"), "{run:?}");
+}
+
+#[test]
 fn older_files_run_with_a_note() {
     let run = on(
         "sig S { after: lone S } check { all s, s': S | s.after = s' implies s != s' }",
@@ -73,6 +82,7 @@ fn each_fault_is_named_at_its_place() {
         ("sig A {} run { A }", "1:16", "expected a formula"),
         ("sig A {} pred p[x, y: A] {} run { p[A] }", "1:35", "more arguments"),
         ("sig A { f: A } run { f = A -> one A }", "1:26", "multiplicity"),
+        ("sig A {} pred p[x: A] {} run { p[A, A] }", "1:32", "only 1 argument"),
         ("sig A extends B {} sig B extends A {}", "1:", "its own ancestor"),
         ("pred p { q } pred q { p } run p", "1:", "recursive"),
         ("let m = m run { m }", "1:9", "nested more than 20"),

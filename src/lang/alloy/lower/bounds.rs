@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::{ATOMS, Built, Lowering, Value, conjuncts};
 use crate::budget::Stop;
 use crate::lang::alloy::program::{Fact, FieldId, Op, SigId, Term};
-use crate::lang::alloy::syntax::Binary;
-use crate::logic::{Atom, Bound, RelId, TupleSet};
+use crate::lang::alloy::syntax::{Binary, Kinship};
+use crate::logic::{Atom, Block, Bound, RelId, TupleSet};
 
 /// The most tuples that a field may be able to hold.
 const MAX_TUPLES: u64 = 1 << 28;
@@ -124,17 +124,21 @@ impl Lowering<'_> {
         settled
     }
 
-    fn claim_order(&mut self, sig: SigId) -> Option<Vec<Atom>> {
-        let (atoms, upper) = (self.universe.lower[sig.0].flat(), &self.universe.upper[sig.0]);
-        if sig.is_built_in() || atoms.is_empty() || atoms.len() < upper.len() {
+    /// The atoms of a signature whose order can be fixed. A subset signature that could be any part
+    /// of one block becomes all of it, as in Alloy.
+    fn claim_order(&mut self, id: SigId) -> Option<Vec<Atom>> {
+        let (sig, upper) = (&self.program[id], &self.universe.upper[id.0]);
+        let (atoms, certain) = (upper.flat(), self.universe.lower[id.0].len() == upper.len());
+        let fills = sig.kinship == Kinship::In && sig.made_exact_by.is_some();
+        if id.is_built_in() || atoms.is_empty() || !(certain || fills) {
             return None;
         }
-        if atoms.len() > 1 && !self.program[sig].qualifiers.is_enum {
-            let blocks = &mut self.bounds.blocks;
-            let whole =
-                blocks.iter().position(|block| block.atoms.clone().eq(atoms.iter().copied()))?;
-            blocks.remove(whole);
+        if atoms.len() > 1 && !sig.qualifiers.is_enum {
+            let is_whole = |block: &Block| block.atoms.clone().eq(atoms.iter().copied());
+            let whole = self.bounds.blocks.iter().position(is_whole)?;
+            self.bounds.blocks.remove(whole);
         }
+        self.bounds.relations[self.sigs[id.0][0].index()] = Bound::exactly(upper.clone());
         Some(atoms.to_vec())
     }
 }

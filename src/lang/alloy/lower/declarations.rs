@@ -32,7 +32,7 @@ impl Lowering<'_> {
             if sig.is_subset() {
                 let parents: Vec<Value> =
                     sig.parents.iter().map(|&parent| self.sig(parent)).collect();
-                let whole = sig.kinship == Kinship::Equals || sig.made_exact_by.is_some();
+                let whole = sig.kinship == Kinship::Equals;
                 let parents = self.union_of(&parents);
                 let formula =
                     self.binary(if whole { Node::Equal } else { Node::Subset }, &value, &parents);

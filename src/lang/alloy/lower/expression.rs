@@ -22,6 +22,7 @@ impl Lowering<'_> {
         match (&term.op, &term.operands[..]) {
             (Op::Let(local), [value, body]) => {
                 self.locals[local.0] = self.value(value)?;
+                self.numeric[local.0] = self.is_numeric(value);
                 return self.value(body);
             }
             (Op::Bind(binder, decls), [body]) => return self.bind(*binder, decls, body),
@@ -30,12 +31,17 @@ impl Lowering<'_> {
                 return self.within(&relation, bound);
             }
             (Op::Binary(Binary::Join), [left, right]) => return self.joined(left, right),
+            (Op::Binary(Binary::Difference), [zero, past]) if self.spells_least(zero, past) => {
+                return Ok(self.number(-self.greatest() - 1));
+            }
             _ => {}
         }
         let operands = term.operands.iter().map(|operand| self.value(operand));
         let mut operands = operands.collect::<Built<Vec<Value>>>()?;
         self.logic.at(term.span);
-        let greatest = (1i64 << self.plan.width >> 1) - 1;
+        if matches!(term.op, Op::IfElse) && self.is_numeric(&term.operands[1]) {
+            operands[2] = self.apply_unary(Unary::Sum, &operands[2]);
+        }
         Ok(match (&term.op, &operands[..]) {
             (Op::Sig(sig), _) => self.sig(*sig),
             (Op::Field(field), _) => self.field(*field)?,
@@ -43,8 +49,8 @@ impl Lowering<'_> {
             (Op::Empty, _) => self.fixed(Node::Empty(smallvec![ATOMS; term.ty.arity()])),
             (Op::Iden, _) => self.iden(),
             (Op::Number(value), _) => self.number(*value),
-            (Op::LeastInt, _) => self.number(-greatest - 1),
-            (Op::GreatestInt, _) => self.number(greatest),
+            (Op::LeastInt, _) => self.number(-self.greatest() - 1),
+            (Op::GreatestInt, _) => self.number(self.greatest()),
             (Op::NextInt, _) => self.successor(),
             (Op::Text(text), _) => self.text(text),
             (Op::Marked(_), _) => operands.remove(0),

@@ -6,6 +6,8 @@
 use smallvec::smallvec;
 
 use super::{ATOMS, Lowering, Value};
+use crate::lang::alloy::program::{Op, Term};
+use crate::lang::alloy::syntax::{Binary, Binder, Unary};
 use crate::logic::{Arithmetic, Comparison, Expr, Logic, Node, TupleSet, WeightId, wrap};
 
 const VALUES: WeightId = WeightId(0);
@@ -36,6 +38,27 @@ impl Lowering<'_> {
         match self.plan.width {
             0 => (self.universe.size() + 1).next_power_of_two().ilog2() as u8 + 1,
             width => width,
+        }
+    }
+
+    pub(super) fn greatest(&self) -> i64 {
+        (1 << self.plan.width >> 1) - 1
+    }
+
+    /// Whether `zero - past` is Alloy's old way to write the least integer, such as `0-8`.
+    pub(super) fn spells_least(&self, zero: &Term, past: &Term) -> bool {
+        matches!((&zero.op, &past.op), (Op::Number(0), &Op::Number(n)) if n == self.greatest() + 1)
+    }
+
+    /// Whether Alloy holds the term as a number rather than a set. If the first branch of a
+    /// conditional is one, the second is summed.
+    pub(super) fn is_numeric(&self, term: &Term) -> bool {
+        match term.op {
+            Op::Unary(Unary::Count) | Op::Bind(Binder::Sum, _) => true,
+            Op::Binary(Binary::Arithmetic(_) | Binary::ShiftUnsigned) => true,
+            Op::IfElse | Op::Let(_) => self.is_numeric(&term.operands[1]),
+            Op::Local(local) => self.numeric[local.0],
+            _ => false,
         }
     }
 

@@ -199,6 +199,10 @@ impl Resolver {
             Op::PartialMacro(module, index) => {
                 self.expand(*module, *index, arguments(), span, place)
             }
+            Op::Call(id) if head.ty.is_formula() => {
+                let (name, count) = (&self.program[*id].name, head.operands.len());
+                self.error(span, format!("`{name}` takes only {count} argument(s)"))
+            }
             Op::Sig(SigId::INT) if argument.ty.lies_in(Column::INT) => Ok(argument.clone()),
             _ => self.make(Op::Binary(Binary::Join), vec![argument.clone(), head.clone()], span),
         }
