@@ -49,6 +49,8 @@ impl Default for Options {
 
 /// The vertices from which the lower bound is computed.
 const SAMPLE: u32 = 400;
+/// A graph with this many vertices is swept just once.
+const LARGE: u32 = 20_000;
 /// A path this narrow is cheap enough to keep as soon as its width is known to be the least.
 const NARROW: u32 = 4;
 /// Table entries that one move of improvement may be spent on saving.
@@ -100,7 +102,7 @@ impl Search<'_> {
         let rule = match self.options.heuristic {
             Heuristic::Auto => return self.cheapest(graph),
             Heuristic::BreadthFirst => return breadth_first(graph).decomposition(self.budget),
-            Heuristic::Sweep => return self.path(graph, 0)?.decomposition(self.budget),
+            Heuristic::Sweep => return self.path(graph, 0, u32::MAX)?.decomposition(self.budget),
             Heuristic::MinFill => Rule::MinFill,
             Heuristic::MinDegree => Rule::MinDegree,
         };
@@ -109,10 +111,15 @@ impl Search<'_> {
 
     fn cheapest(&mut self, graph: &Adjacency) -> Result<Decomposition, Stop> {
         let lower_bound = Elimination::lower_bound(&graph.prefix(SAMPLE), self.budget)?;
-        let path = self.path(graph, lower_bound)?;
+        // A wide sweep is slow, so it waits until it is known that a tree is no narrower.
+        let first_limit = 2 * lower_bound + 2;
+        let mut path = self.path(graph, lower_bound, first_limit)?;
         if path.width > lower_bound.min(NARROW) {
-            let to_beat = path.cost * PATH_DISCOUNT;
             let mut tree = self.tree(graph, lower_bound, path.width)?;
+            if path.width > first_limit && tree.width + 1 > first_limit {
+                path = self.path(graph, lower_bound, tree.width + 1)?;
+            }
+            let to_beat = path.cost * PATH_DISCOUNT;
             if tree.cost < 16.0 * path.cost {
                 tree = self.improve(graph, tree, lower_bound, to_beat)?;
             }
@@ -124,12 +131,13 @@ impl Search<'_> {
         path.decomposition(self.budget)
     }
 
-    /// The cheapest of a few sweeps, each from the end of the one before.
-    fn path(&self, graph: &Adjacency, lower_bound: u32) -> Result<Sweep, Stop> {
+    /// The cheapest of a few sweeps, each from the end of the one before. The greedy ones are given
+    /// up beyond `max_width`.
+    fn path(&self, graph: &Adjacency, lower_bound: u32, max_width: u32) -> Result<Sweep, Stop> {
         let mut start = graph.len() - 1;
         let mut best: Option<Sweep> = None;
-        for _ in 0..3 {
-            let max_width = best.as_ref().map_or(u32::MAX, |best| best.width);
+        for _ in 0..if graph.len() < LARGE { 3 } else { 1 } {
+            let max_width = best.as_ref().map_or(max_width, |best| best.width);
             let Some(sweep) = sweep::greedy(graph, start, max_width, self.budget)? else { break };
             start = sweep.end();
             if sweep.width <= lower_bound {
@@ -156,7 +164,7 @@ impl Search<'_> {
                 keep(&mut best, self.greedy(&kernel, Rule::MinFill, max_degree)?);
             }
             if best.width <= refine::MAX_WIDTH && kernel.len() < graph.len() - graph.len() / 8 {
-                let swept = self.path(&kernel, lower_bound)?;
+                let swept = self.path(&kernel, lower_bound, best.width + 1)?;
                 if swept.width <= best.width + 1 {
                     let order = swept.elimination_order();
                     keep(&mut best, Forest::eliminating(&kernel, &order, self.budget)?);
@@ -187,12 +195,13 @@ impl Search<'_> {
         while best.order.len() == count as usize && best.width <= refine::MAX_WIDTH {
             let worth = (best.cost.min(to_beat) / ENTRIES_PER_MOVE) as i64;
             let allowed = (worth.saturating_mul(effort) - spent).min(self.moves_left);
-            if allowed < 4 * count || idle >= PATIENCE * effort {
+            if allowed < 5 * count || idle >= PATIENCE * effort {
                 break;
             }
             let current: &Forest = latest.as_ref().unwrap_or(&best);
             let prices = Prices { aim: lower_bound.max(best.width - 1) };
-            let mut moves = allowed - count;
+            // Rebuilding the forest takes about as long as this many moves.
+            let mut moves = allowed - 3 * count;
             let order = Round::new(graph, current, prices).run(
                 &mut moves,
                 &mut self.random,

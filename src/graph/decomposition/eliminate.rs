@@ -25,6 +25,9 @@ pub(super) enum Rule {
 
 /// A vertex with more neighbours than this is a hub from then on.
 const HUB: usize = 32;
+/// Beyond this degree few tables fit, and the allowance no longer grows with the graph.
+const WIDE: usize = 24;
+const BASE_ALLOWANCE: i64 = 1 << 24;
 /// The last bucket of the queue.
 const MAX_KEY: u64 = 8191;
 
@@ -73,7 +76,7 @@ impl Elimination {
             hub_edges: FxHashSet::default(),
             buckets: Vec::new(),
             lowest: 0,
-            allowance: (1 << 24) + 64 * graph.size() as i64,
+            allowance: BASE_ALLOWANCE + 64 * graph.size() as i64,
             order: Vec::with_capacity(graph.len() as usize),
         };
         (0..graph.len()).for_each(|vertex| this.promote(vertex));
@@ -103,6 +106,9 @@ impl Elimination {
             }
             around.clear();
             around.extend(self.around(vertex));
+            if around.len() > WIDE {
+                self.allowance = self.allowance.min(BASE_ALLOWANCE);
+            }
             if matches!(self.rule, Rule::Safe { .. }) && !self.is_almost_simplicial(vertex, &around)
             {
                 self.vertices[vertex as usize].key = NONE;

@@ -60,7 +60,7 @@ impl Sweep {
     ///
     /// The bags of a very wide sweep are merged in runs, so that they stay within the memory.
     pub fn decomposition(&self, budget: &Budget) -> Result<Decomposition, Stop> {
-        let room = budget.max_memory().map_or(1 << 25, |bytes| (bytes / 64).clamp(1, 1 << 25));
+        let room = budget.max_memory().map_or(1 << 23, |bytes| (bytes / 64).clamp(1, 1 << 23));
         let run = if self.width < SLOTS as u32 { 1 } else { self.members.div_ceil(room) };
         budget.reserve(4 * self.members / run)?;
         let mut path = Decomposition::default();
