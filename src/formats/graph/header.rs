@@ -75,15 +75,15 @@ fn known_ends(row: &[&str], pairs: &[(&str, &str)]) -> Option<[usize; 2]> {
     })
 }
 
-/// Two neighbouring columns called as `node1` and `node2` are, with their common stem.
+/// Two columns called as `node1` and `node2` are, with their common stem.
 fn numbered_ends(row: &[&str]) -> Option<([usize; 2], String)> {
-    row.windows(2).enumerate().find_map(|(column, cells)| {
-        let (tail, head) = (plain(cells[0]), plain(cells[1]));
-        let stem = [('1', '2'), ('a', 'b')].into_iter().find_map(|(first, second)| {
-            tail.strip_suffix(first).filter(|&stem| Some(stem) == head.strip_suffix(second))
-        });
-        let stem = stem.filter(|stem| stem.starts_with(char::is_alphabetic))?;
-        Some(([column, column + 1], stem.to_owned()))
+    let names: Vec<String> = row.iter().take(SAMPLE).map(|cell| plain(cell)).collect();
+    names.iter().enumerate().find_map(|(tail, name)| {
+        [('1', '2'), ('a', 'b')].into_iter().find_map(|(first, second)| {
+            let stem = name.strip_suffix(first).filter(|s| s.starts_with(char::is_alphabetic))?;
+            let head = names.iter().position(|other| other.strip_suffix(second) == Some(stem))?;
+            Some(([tail, head], stem.to_owned()))
+        })
     })
 }
 
@@ -188,13 +188,14 @@ impl Layout {
         };
         if row.iter().enumerate().take(SAMPLE).any(heads_numbers) {
             Some(true)
-        } else if self.first == rows.len() || ends.iter().any(|end| self.is_like_a_name(rows, end))
-        {
+        } else if ends.iter().any(|end| self.is_like_a_name(rows, end)) {
             Some(false)
-        } else if known_ends(row, &PAIRS).is_some() || stem.is_some_and(|stem| stem.len() > 1) {
+        } else if stem.is_some_and(|stem| stem.len() > 1) {
             Some(true)
+        } else if self.first == rows.len() {
+            Some(false)
         } else {
-            None
+            known_ends(row, &PAIRS).map(|_| true)
         }
     }
 }

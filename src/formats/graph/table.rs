@@ -6,7 +6,7 @@ use super::builder::{Builder, Owner};
 use super::header::{Layout, NAME_THE_COLUMNS, is_number};
 use super::numbered::is_digits;
 use super::rows::{Rows, SEPARATORS, text};
-use super::{begins, tail_and_head};
+use super::{Format, begins, tail_and_head};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::Graph;
 
@@ -21,6 +21,9 @@ const FOREIGN: [(&str, &str); 7] = [
     ("[", "JSON"),
 ];
 
+/// What programs write for a value that is missing.
+const MISSING: [&str; 7] = ["-", "?", "na", "n/a", "nan", "null", "none"];
+
 /// What may stand between the ends in an edge list.
 const ARROWS: [&str; 3] = ["->", "--", "-"];
 
@@ -31,6 +34,9 @@ pub(super) fn read(source: &Source, spreadsheet: bool) -> Result<Graph, Diagnost
         let formats = "graphs are read from .gr, .hgr, .col, .g6, .s6, .graphml, .gml, .dot, \
                        .edgelist and .csv files";
         return Err(source.error_in(start, format!("this looks like {kind}")).help(formats));
+    }
+    if start.is_empty() && Format::with_extension(&source.extension()).is_none() {
+        return Err(source.error(0..0, "the file is empty").help("the empty graph is `p tw 0 0`"));
     }
     let rows = Rows::split(source, spreadsheet)?;
     let layout =
@@ -57,12 +63,15 @@ pub(super) fn read(source: &Source, spreadsheet: bool) -> Result<Graph, Diagnost
         let mut vertex = |cell| builder.vertex(&text(cell), cell).map(|(vertex, _)| vertex);
         let ends = match columns.map(|at| row.get(at).copied().filter(|cell| !cell.is_empty())) {
             [Some(tail), Some(head)] => [vertex(tail)?, vertex(head)?],
-            [Some(name), None] => {
+            [Some(name), None] if row.iter().filter(|cell| !cell.is_empty()).count() == 1 => {
                 lone.push(name);
                 vertex(name)?;
                 continue;
             }
-            _ => return Err(source.error_in(row[0], "this edge has no first end")),
+            _ => {
+                let error = source.error_in(row[0], "this edge lacks an end");
+                return Err(error.help("an isolated vertex stands alone, in the first end's column"));
+            }
         };
         let edge = Owner::Edge(builder.edge(&ends, row[0])?);
         for (at, cell) in row.iter().enumerate().skip(if arrow { 3 } else { 0 }) {
@@ -142,19 +151,30 @@ fn refuse_odd_names(
     let numeric = |ends: &[u32]| ends.iter().all(|&end| is_number(&graph.names[end as usize]));
     let among_numbers = !lone.is_empty() && graph.edge_count() > 0 && graph.edges().all(numeric);
     for &name in lone {
-        let unsplit = !has_header && name.contains(SEPARATORS);
-        if unsplit || (among_numbers && !is_digits(name.trim_start_matches('-'))) {
+        let unsplit = (!has_header && name.contains(SEPARATORS)) || name.starts_with("```");
+        if unsplit || name.eq_ignore_ascii_case("total") || (among_numbers && !is_digits(name.trim_start_matches('-'))) {
             let error =
                 source.error_in(name, "this row has one cell, unlike the names of the edges");
             return Err(error.help("use one separator throughout, and start a remark with `# `"));
         }
     }
-    let twins = |name: &&str| name.strip_suffix(".0").is_some_and(|n| builder.find(n).is_some());
-    let Some(name) = graph.names.iter().map(|name| &**name).find(twins) else { return Ok(()) };
+    let names = || graph.names.iter().map(|name| &**name);
+    let mostly_numbers = 2 * names().filter(|name| is_digits(name)).count() >= graph.names.len();
+    let doubt = |name: &str| match name.strip_suffix(".0") {
+        Some(whole) if builder.find(whole).is_some() => Some(format!("the vertex `{whole}`")),
+        _ if !mostly_numbers || is_number(name) => None,
+        _ if MISSING.iter().any(|word| name.eq_ignore_ascii_case(word)) || name.starts_with('#') => {
+            Some("a missing value".to_owned())
+        }
+        _ => (name.parse::<f64>().is_ok() || name.chars().all(char::is_numeric))
+            .then(|| "a number that is written in another way".to_owned()),
+    };
+    let Some((name, other)) = names().find_map(|name| Some((name, doubt(name)?))) else {
+        return Ok(());
+    };
     let cell = rows.from(0).flatten().find(|cell| **cell == name).unwrap_or(&name);
-    let message =
-        format!("cannot tell whether `{name}` is the vertex `{}`", &name[..name.len() - 2]);
-    Err(source.error_in(cell, message).help("write each vertex's name in one way"))
+    let error = source.error_in(cell, format!("cannot tell whether `{name}` is {other}"));
+    Err(error.help("write all vertices' names in one way"))
 }
 
 /// Writes a row for each edge, and one for each isolated vertex.

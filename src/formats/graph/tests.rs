@@ -95,7 +95,8 @@ fn each_format_is_read_by_its_extension_and_by_its_content() {
 #[test]
 fn the_empty_graph_can_be_written_in_every_format() {
     let xml = "<graphml><graph/></graphml>";
-    let texts = ["p tw 0 0", "?", ":?", xml, "graph [ ]", "graph {}", "source,target\n", ""];
+    let texts = ["p tw 0 0", "?", ":?", xml, "graph [ ]", "graph {}", "source,target\n", "node1,node2"];
+    assert_eq!(parsed("g.edgelist", ""), " / ");
     texts.iter().for_each(|text| assert_eq!(parsed("g", text), " / ", "{text}"));
 }
 
@@ -110,6 +111,7 @@ fn a_table_gives_the_same_graph_however_it_was_saved() {
         "1 2\n2 3",
         "left,right\n1,2\n2,3",
         "#Source,Target\n1,2\n2,3",
+        "stop2,stop1\n2,1\n3,2",
         "to,from\n2,1\n3,2",
         "To_ID,From_ID\n2,1\n3,2",
         "My roads\n\nnode1,node2\n1,2\n2,3",
@@ -168,6 +170,10 @@ fn a_malformed_or_ambiguous_file_gets_its_line_and_cause() {
         ("g.csv", "from,to\n1,2\nTotal", 3, "one cell"),
         ("g.csv", "a,b\nb,c\nc;d", 3, "one cell"),
         ("g.csv", "from,to\n1,2.0\n2,3.0", 2, "`2.0` is the vertex `2`"),
+        ("g.csv", "from,to\n1,2\n2,NaN", 3, "missing value"),
+        ("g.csv", "from,to\n11,2\n2,1.1E+01", 3, "another way"),
+        ("g.csv", "from,to,km\na,b,2\nAll,,2", 3, "lacks an end"),
+        ("<stdin>", "\n", 1, "empty"),
         ("g.csv", "0,1,1\n1,0,0\n1,0,0", 1, "adjacency matrix"),
         ("g.txt", "3 3\n1 2\n2 3\n3 1", 1, "its size"),
         ("g.txt", "1 2 3 4\n2 3", 2, "2 columns"),
