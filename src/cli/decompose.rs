@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Context, Failure, Status};
+use super::{Context, Failure, Status, treewidth};
 use crate::formats::{self, Diagnostic, Files, write_file};
 use crate::graph::Graph;
 use crate::graph::decomposition::{Decomposition, Heuristic, Options, decompose_with};
@@ -16,7 +16,8 @@ use crate::report::picture::{self, Arrow, Drawing, Node};
   remo decompose roads.gr -o roads.td
   remo decompose links.csv --simple --json
   remo decompose roads.gr --effort 100 -o bags.svg
-  remo decompose roads.gr --td roads.td --term")]
+  remo decompose roads.gr --td roads.td --term
+  remo decompose roads.gr --automaton specs/dominating.remo")]
 pub(super) struct Args {
     /// The graph: .gr, .hgr, .col, .g6, .s6, .graphml, .gml, .dot, an edge list or .csv
     graph: PathBuf,
@@ -52,6 +53,9 @@ struct Stage {
     /// Print the HR term whose value is the graph
     #[arg(long)]
     term: bool,
+    /// Print the part of a graph spec's tree automaton that this graph reaches
+    #[arg(long, value_name = "SPEC")]
+    automaton: Option<PathBuf>,
 }
 
 impl Stage {
@@ -76,6 +80,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         Some(path) => formats::graph::read_decomposition(&read(path)?, &graph)?,
         None => decompose_with(&graph, options, &context.budget)?,
     };
+    if let Some(spec) = &args.stage.automaton {
+        return treewidth::print_automaton(spec, &graph, &tree, context);
+    }
     let term =
         args.stage.key().map(|_| Term::new(&graph, &tree, Placement::Early, &context.budget));
     let term = term.transpose()?;

@@ -70,7 +70,9 @@ pub(super) fn read(source: &Source, spreadsheet: bool) -> Result<Graph, Diagnost
             }
             _ => {
                 let error = source.error_in(row[0], "this edge lacks an end");
-                return Err(error.help("an isolated vertex stands alone, in the first end's column"));
+                return Err(
+                    error.help("an isolated vertex stands alone, in the first end's column")
+                );
             }
         };
         let edge = Owner::Edge(builder.edge(&ends, row[0])?);
@@ -152,7 +154,10 @@ fn refuse_odd_names(
     let among_numbers = !lone.is_empty() && graph.edge_count() > 0 && graph.edges().all(numeric);
     for &name in lone {
         let unsplit = (!has_header && name.contains(SEPARATORS)) || name.starts_with("```");
-        if unsplit || name.eq_ignore_ascii_case("total") || (among_numbers && !is_digits(name.trim_start_matches('-'))) {
+        if unsplit
+            || name.eq_ignore_ascii_case("total")
+            || (among_numbers && !is_digits(name.trim_start_matches('-')))
+        {
             let error =
                 source.error_in(name, "this row has one cell, unlike the names of the edges");
             return Err(error.help("use one separator throughout, and start a remark with `# `"));
@@ -163,7 +168,9 @@ fn refuse_odd_names(
     let doubt = |name: &str| match name.strip_suffix(".0") {
         Some(whole) if builder.find(whole).is_some() => Some(format!("the vertex `{whole}`")),
         _ if !mostly_numbers || is_number(name) => None,
-        _ if MISSING.iter().any(|word| name.eq_ignore_ascii_case(word)) || name.starts_with('#') => {
+        _ if MISSING.iter().any(|word| name.eq_ignore_ascii_case(word))
+            || name.starts_with('#') =>
+        {
             Some("a missing value".to_owned())
         }
         _ => (name.parse::<f64>().is_ok() || name.chars().all(char::is_numeric))

@@ -95,7 +95,8 @@ fn each_format_is_read_by_its_extension_and_by_its_content() {
 #[test]
 fn the_empty_graph_can_be_written_in_every_format() {
     let xml = "<graphml><graph/></graphml>";
-    let texts = ["p tw 0 0", "?", ":?", xml, "graph [ ]", "graph {}", "source,target\n", "node1,node2"];
+    let texts =
+        ["p tw 0 0", "?", ":?", xml, "graph [ ]", "graph {}", "source,target\n", "node1,node2"];
     assert_eq!(parsed("g.edgelist", ""), " / ");
     texts.iter().for_each(|text| assert_eq!(parsed("g", text), " / ", "{text}"));
 }

@@ -17,7 +17,7 @@ const INKS: [&str; 10] = [
     "#6b7a12", "#7a4b2a",
 ];
 const FILLS: [&str; 8] =
-    ["#dcecf9", "#fde6c4", "#d5f0e3", "#f5dcec", "#faf5bf", "#e1def5", "#f9d9d2", "#e3e8cf"];
+    ["#b9dcf7", "#fcd9a5", "#b7e6cf", "#f0c4e0", "#f6ee9c", "#cfcaf0", "#f7c0b5", "#d3dcb0"];
 /// The colour of text and outlines, and of arrows without a layer.
 pub(super) const PLAIN_INK: &str = "#30363d";
 

@@ -2,7 +2,7 @@
 //!
 //! The stress is minimised by stochastic gradient descent over all pairs (Zheng, Pawar and Goodman),
 //! which takes time and memory in the square of the nodes. A small drawing gets several seeded
-//! tries, and the one with the fewest crossings is kept.
+//! tries, and the one with the least stress and clutter is kept.
 
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,8 @@ use super::geometry::{Point, border};
 use super::layout::{Component, Layout, Link, Route, Side};
 
 const GAP: f64 = 10.0;
+/// Up to this many nodes may be put on a circle, which suits dense drawings.
+const MAX_RING: usize = 12;
 /// The distance between parallel links.
 const BEND: f64 = 18.0;
 
@@ -22,15 +24,18 @@ pub(super) fn arrange(component: &Component) -> Layout {
     let mut pairs = distances(component);
     let mut random = fastrand::Rng::with_seed(0);
     let tries = if count <= 40 && component.links.len() <= 100 { 6 } else { 1 };
-    let layouts: Vec<Vec<Point>> =
+    let mut layouts: Vec<Vec<Point>> =
         (0..tries).map(|_| descend(count, &mut pairs, &mut random)).collect();
+    if count <= MAX_RING {
+        layouts.push(ring(&layouts[0]));
+    }
     let score = |places: &Vec<Point>| {
         let strain = |&(first, second, distance): &Pair| {
             let length = (places[usize::from(first)] - places[usize::from(second)]).length();
             (length / f64::from(distance) - 1.0).powi(2)
         };
-        let crossings = if tries > 1 { crossings(places, &component.links) } else { 0 };
-        ((pairs.iter().map(strain).sum::<f64>() + 0.2 * crossings as f64) * 1e3) as u64
+        let clutter = if tries > 1 { clutter(places, &component.links) } else { 0 };
+        ((pairs.iter().map(strain).sum::<f64>() + 0.2 * clutter as f64) * 1e3) as u64
     };
     let mut centres = layouts.into_iter().min_by_key(score).unwrap_or_default();
     level(&mut centres);
@@ -96,7 +101,25 @@ fn descend(count: usize, pairs: &mut [Pair], random: &mut fastrand::Rng) -> Vec<
     places
 }
 
-fn crossings(places: &[Point], links: &[Link]) -> usize {
+/// The same nodes in the same order round their centre, on a circle.
+fn ring(places: &[Point]) -> Vec<Point> {
+    let centre = mean(places);
+    let angle = |node: usize| (places[node].y - centre.y).atan2(places[node].x - centre.x);
+    let step = std::f64::consts::TAU / places.len() as f64;
+    let place = |node: usize| {
+        let before = (0..places.len()).filter(|&other| (angle(other), other) < (angle(node), node));
+        let (sine, cosine) = (step * before.count() as f64).sin_cos();
+        Point::new(cosine, sine) * (0.45 / (step / 2.0).sin()).max(0.5)
+    };
+    (0..places.len()).map(place).collect()
+}
+
+fn mean(places: &[Point]) -> Point {
+    places.iter().fold(Point::default(), |sum, &place| sum + place) * (1.0 / places.len() as f64)
+}
+
+/// The crossings, with several more for each node that lies on a link.
+fn clutter(places: &[Point], links: &[Link]) -> usize {
     let straddles = |line: &Link, other: &Link| {
         let normal = (places[line.to] - places[line.from]).normal();
         let side = |node: usize| normal.dot(places[node] - places[line.from]);
@@ -104,13 +127,22 @@ fn crossings(places: &[Point], links: &[Link]) -> usize {
     };
     let pairs =
         links.iter().enumerate().flat_map(|(at, a)| links[..at].iter().map(move |b| (a, b)));
+    let in_the_way = |link: &Link| {
+        let line = places[link.to] - places[link.from];
+        let is_on = |place: &&Point| {
+            let offset = **place - places[link.from];
+            (0.05..0.95).contains(&(offset.dot(line) / line.dot(line)))
+                && offset.dot(line.unit().normal()).abs() < 0.2
+        };
+        places.iter().filter(is_on).count()
+    };
     pairs.filter(|(first, second)| straddles(first, second) && straddles(second, first)).count()
+        + 8 * links.iter().map(in_the_way).sum::<usize>()
 }
 
 /// Turns the places so that their longest axis is horizontal.
 fn level(places: &mut [Point]) {
-    let sum = places.iter().fold(Point::default(), |sum, &place| sum + place);
-    let mean = sum * (1.0 / places.len() as f64);
+    let mean = mean(places);
     let (mut mixed, mut excess) = (0.0, 0.0);
     for Point { x, y } in places.iter().map(|&place| place - mean) {
         (mixed, excess) = (mixed + 2.0 * x * y, excess + x * x - y * y);

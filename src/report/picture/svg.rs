@@ -26,7 +26,7 @@ struct Block {
 
 /// Writes every section, with its frames in rows, and a legend.
 pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<()> {
-    let mut sections = Vec::new();
+    let mut whole = Block::empty();
     for section in &document.sections {
         let mut frames = Vec::new();
         for (scene, frame) in Scene::all(section, MAX_FRAMES).iter().zip(&section.frames) {
@@ -49,9 +49,9 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
             block.add_line(&shortened(note), 12.0, QUIET_INK)?;
         }
         block.add(&Block::rows(&frames, 36.0)?, Point::new(0.0, block.size.y + 6.0))?;
-        sections.push(block);
+        let gap = if whole.content.is_empty() { 0.0 } else { LINE };
+        whole.add(&block, Point::new(0.0, whole.size.y + gap))?;
     }
-    let mut whole = Block::rows(&sections, 36.0)?;
     let legend = legend(document)?;
     if !legend.is_empty() {
         whole.add(&Block::rows(&legend, 14.0)?, Point::new(0.0, whole.size.y + 20.0))?;
