@@ -285,6 +285,9 @@ impl Question {
             }
             return alloy::run(verb, source, &self.alloy, &settings, context);
         }
+        if let Some(option) = self.alloy.first_used() {
+            return Err(Diagnostic::new(format!("{option} is only for Alloy models")).into());
+        }
         let mut spec = crate::lang::remo::parse(&source)?;
         spec.properties.retain(|_| verb == alloy::Verb::Check);
         spec.objective = spec.objective.filter(|_| verb == alloy::Verb::Find);

@@ -1,8 +1,8 @@
 //! The choice of an engine, for any problem.
 //!
 //! No engine is best at everything, and which one is can rarely be told beforehand. So `auto` names
-//! a favourite and an outsider, gives the favourite a short start that settles most small problems
-//! without a second thread, and then has the two [race].
+//! a favourite and an outsider, gives the favourite a short start that settles most problems, and
+//! then has the two [race].
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -14,12 +14,14 @@ use num_bigint::BigUint;
 use super::race::race;
 use super::{GivenGraph, verify};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Count, Model, Objective, Problem, Sense, Shard};
+use crate::logic::{Count, Model, Node, Objective, Problem, Sense, Shard};
 use crate::{mso, sat, search};
 
 /// How long the favourite runs alone.
 const START: Duration = Duration::from_millis(12);
-/// With at most this many open tuples, search needs less time than a translation to SAT.
+/// With at most this many atoms and open tuples, search needs less time than a translation to SAT.
+const TINY: u64 = 12;
+/// With at most this many, SAT needs too little time for a race to be worth its threads.
 const SMALL: u64 = 32;
 /// With more open tuples than this, search has no chance against SAT.
 const SEARCHABLE: u64 = 20_000;
@@ -117,10 +119,16 @@ impl Engines {
             });
         }
         let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
+        let size = open.max(atoms);
+        let first_order = || {
+            let parts = logic.reachable(task.problem.constraints.iter().copied());
+            !parts.iter().any(|&part| matches!(logic.node(part), Node::Subsets(..)))
+        };
         Ok(match goal {
             Goal::All => (Search, Some(Sat)),
-            Goal::One(_) if open.max(atoms) <= SMALL => (Search, Some(Sat)),
-            Goal::One(_) => (Sat, (open.max(atoms) <= SEARCHABLE).then_some(Search)),
+            Goal::One(_) if size <= TINY && first_order() => (Search, None),
+            Goal::One(None) if size <= SMALL && first_order() => (Sat, None),
+            Goal::One(_) => (Sat, (size <= SEARCHABLE).then_some(Search)),
         })
     }
 

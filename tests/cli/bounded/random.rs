@@ -154,8 +154,11 @@ fn formula(random: &mut Rng, depth: u32, bound: usize) -> Piece<bool> {
     }
     let ((s, domain), (t, body)) = (set(random, 1, bound), formula(random, depth - 1, bound + 1));
     let (subsets, all) = (choice == 10, random.bool());
-    let (word, test) =
-        if all { ("all", (|n| n == 0) as _) } else { amount(random, if subsets { 2 } else { 4 }) };
+    let (word, test) = if all {
+        ("all", (|n| n == 0) as fn(usize) -> bool)
+    } else {
+        amount(random, if subsets { 2 } else { 4 })
+    };
     piece(format!("{word} v{bound}: {}{s} | {t}", if subsets { "set " } else { "" }), move |w| {
         let domain = domain(w);
         let values =
