@@ -4,7 +4,7 @@
 //! opposite automaton accepts from that state if derivations may be infinite. A function's types are
 //! turned round in the same way, on just the arguments that are demanded of it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::certificate::{Certificate, Derivations, all_goals};
 use super::derive::Derived;
@@ -30,13 +30,14 @@ pub(super) fn complement(
         types: Types::new(Order::Discrete),
         turned: FxHashMap::default(),
     };
-    let mut bindings = Vec::new();
+    let (mut bindings, mut seen) = (Vec::new(), FxHashSet::default());
     for call in calls.iter().filter(|call| call.partial.is_none()) {
         let rule = scheme.rule(call.rule);
         let sorts =
             rule.terms.iter().zip(&rule.needed).map(|(term, needed)| needed.then_some(term.sort));
         let types = turning.entry(sorts, call.arguments, rule.term(rule.body).sort, call.value)?;
-        bindings.extend(types.into_iter().map(|has| Binding { rule: call.rule, has }));
+        let new = types.into_iter().filter(|&has| seen.insert((call.rule, has)));
+        bindings.extend(new.map(|has| Binding { rule: call.rule, has }));
     }
     Ok(Certificate::new(scheme, dual, Derivations::Infinite, turning.types, bindings))
 }

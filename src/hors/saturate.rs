@@ -30,6 +30,10 @@ use super::widen::Widened;
 use crate::budget::{Budget, Stop};
 use body::{Cursor, Function};
 
+/// A fixpoint of up to this many calls may be read by a person, so one more round rids it of the
+/// calls that were left behind.
+const READABLE: usize = 300;
+
 /// How long the first round may go on: a number of runs and learnt types, and more for each rule.
 /// Each later round has twice as long as the one before.
 pub(super) fn first_patience(scheme: &Scheme) -> usize {
@@ -89,23 +93,26 @@ pub(super) fn saturate(
     budget: &Budget,
 ) -> Result<Option<Fixpoint>, Stop> {
     let mut labels = Labels::new(derived.scheme, derived.reading);
-    let (stats, mut widening) = (budget.stats(), false);
+    let (stats, mut widening, mut tidied) = (budget.stats(), false, false);
     stats.begin("saturating");
     loop {
         let mut round = Round::new(derived, &mut labels, widening);
         let ended = round.run(patience, budget);
         let reached = round.has_reached_goal();
-        let Round { calls, flow, given_up, .. } = round;
+        let Round { calls, flow, given_up, revised, .. } = round;
         stats.add("rounds", 1);
         stats.add("calls", calls.len() as u64);
         stats.max("types learnt", derived.environment.bindings().len() as u64);
         ended?;
         if reached {
             return Ok(None);
-        } else if !given_up {
+        } else if given_up {
+            (patience, widening) = (2 * patience + 1, true);
+        } else if revised && !tidied && calls.len() <= READABLE {
+            tidied = true;
+        } else {
             return Ok(Some(Fixpoint { calls, flow }));
         }
-        (patience, widening) = (2 * patience + 1, true);
     }
 }
 

@@ -63,7 +63,10 @@ fn a_finite_counterexample_is_preferred_to_an_endless_one() {
 
 #[test]
 fn cases_and_lambdas_follow_a_flag() {
-    assert_eq!(remo("prove specs/scheme/lock.hrs").status, 0);
+    let run = remo("prove specs/scheme/lock.hrs --types");
+    assert!(run.status == 0 && run.out.contains("  Loop : 1 -> free\n"), "{run:?}");
+    let distinct: std::collections::HashSet<&str> = run.out.lines().collect();
+    assert_eq!(distinct.len(), run.out.lines().count());
     let wrong =
         include_str!("../../specs/scheme/lock.hrs").replace("When flag unlock", "When next unlock");
     let run = prove(&wrong, "");
