@@ -10,6 +10,7 @@ mod minimise;
 mod product;
 mod project;
 mod search;
+mod simulation;
 #[cfg(test)]
 mod tests;
 
@@ -32,15 +33,18 @@ struct Ref(u32);
 impl Ref {
     const LEAF: u32 = 1 << 31;
 
+    #[inline]
     fn leaf(state: u32) -> Ref {
         Ref(state | Ref::LEAF)
     }
 
+    #[inline]
     fn is_leaf(self) -> bool {
         self.0 >= Ref::LEAF
     }
 
     /// The number of the node, or of the leaf's state.
+    #[inline]
     fn index(self) -> usize {
         (self.0 & !Ref::LEAF) as usize
     }
@@ -85,6 +89,7 @@ impl Dfa {
     }
 
     /// The number of states.
+    #[inline]
     pub fn states(&self) -> usize {
         self.accepting.len()
     }
@@ -95,6 +100,7 @@ impl Dfa {
     }
 
     /// Whether a state accepts.
+    #[inline]
     pub fn is_accepting(&self, state: u32) -> bool {
         self.accepting[state as usize]
     }
@@ -150,6 +156,18 @@ impl Dfa {
         self.roots[self.shape.slot(left, right)]
     }
 
+    /// The number of states and nodes.
+    #[inline]
+    fn places(&self) -> usize {
+        self.states() + self.nodes.len()
+    }
+
+    /// One numbering for both, with the states first.
+    #[inline]
+    fn place(&self, at: Ref) -> usize {
+        at.index() + if at.is_leaf() { 0 } else { self.states() }
+    }
+
     #[inline]
     fn add_state(&mut self, accepts: bool) -> Ref {
         self.accepting.push(accepts);
@@ -188,6 +206,7 @@ impl Dfa {
     }
 
     /// Fails if the automaton under construction must stop growing.
+    #[inline]
     fn check(&self, budget: &Budget) -> Result<(), Stop> {
         if self.nodes.len().max(self.shape.slots(self.states())) > MAX_SIZE {
             return Err(too_large());

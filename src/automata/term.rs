@@ -17,6 +17,7 @@ pub(crate) enum Shape {
 
 impl Shape {
     /// The number of ways to give a node's children one of `states` each. Each way is a *slot*.
+    #[inline]
     pub fn slots(self, states: usize) -> usize {
         match self {
             Shape::Word => states,

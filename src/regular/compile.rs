@@ -5,6 +5,10 @@
 //! the inputs on which that track is not a singleton must not cost states. On words, the variable
 //! is the first position of its track, as in MONA. On trees, where "first" would cost states of its
 //! own, every automaton is restricted to singletons.
+//!
+//! Quantifiers arrive pushed inward, which keeps the tracks few, but may cut a body off from the
+//! conjuncts that would tame its subset construction. So a projection that proves costly is put off
+//! until a negation needs it. One that is still open at the top is not needed for a counterexample.
 
 mod sets;
 mod store;
@@ -27,6 +31,19 @@ const MAX_REMEMBERED: usize = 1 << 24;
 /// Of the conjuncts that are left, this many compete to be next.
 const WINDOW: usize = 256;
 
+/// An automaton with existential quantifiers that are yet to be projected.
+#[derive(Clone)]
+struct Open {
+    body: Handle,
+    pending: Vec<Track>,
+}
+
+impl From<Handle> for Open {
+    fn from(body: Handle) -> Open {
+        Open { body, pending: Vec::new() }
+    }
+}
+
 /// Makes the automata of formulas over one alphabet, sharing the work between them.
 pub(super) struct Compiler<'a> {
     core: &'a Core,
@@ -34,7 +51,7 @@ pub(super) struct Compiler<'a> {
     symbols: &'a [Symbol],
     tracks: Tracks,
     store: Store<'a>,
-    formulas: FxHashMap<FormulaId, Handle>,
+    formulas: FxHashMap<FormulaId, Open>,
     remembered: usize,
     sets: FxHashMap<SetId, Handle>,
 }
@@ -75,15 +92,32 @@ impl<'a> Compiler<'a> {
     /// The words or trees on which each formula has the given truth. None is empty, and in each
     /// of the `codes` a tree's symbols have their arities.
     pub fn models(&mut self, formulas: &[(FormulaId, bool)], codes: &[Code]) -> Result<Dfa, Stop> {
+        let open = self.open_models(formulas, codes)?;
+        Ok(self.close(open)?.automaton())
+    }
+
+    /// The same, but perhaps with the values of some outer quantifiers on tracks of their own.
+    pub fn witnessed_models(
+        &mut self,
+        formulas: &[(FormulaId, bool)],
+        codes: &[Code],
+    ) -> Result<Dfa, Stop> {
+        Ok(self.open_models(formulas, codes)?.body.automaton())
+    }
+
+    fn open_models(
+        &mut self,
+        formulas: &[(FormulaId, bool)],
+        codes: &[Code],
+    ) -> Result<Open, Stop> {
         let mut parts = Vec::new();
         for &code in codes {
-            parts.push(self.well_formed(code)?);
+            parts.push(self.well_formed(code)?.into());
         }
         for &(formula, truth) in formulas {
-            let automaton = self.formula(formula)?;
-            parts.push(if truth { automaton } else { !automaton });
+            parts.push(self.signed(formula, truth)?);
         }
-        Ok(self.conjoin(parts)?.automaton())
+        self.conjoin_open(parts)
     }
 
     fn well_formed(&mut self, code: Code) -> Result<Handle, Stop> {
@@ -106,32 +140,54 @@ impl<'a> Compiler<'a> {
         Ok(self.store.keep(automaton))
     }
 
-    fn formula(&mut self, formula: FormulaId) -> Result<Handle, Stop> {
+    /// The automaton of a formula or of its negation.
+    fn signed(&mut self, formula: FormulaId, truth: bool) -> Result<Open, Stop> {
+        if let Formula::Not(inner) = self.core[formula] {
+            return self.signed(inner, !truth);
+        }
+        let open = self.positive(formula)?;
+        if truth {
+            return Ok(open);
+        }
+        let closed = self.close(open)?;
+        Ok(self.restrict(!closed)?.into())
+    }
+
+    fn closed(&mut self, formula: FormulaId) -> Result<Handle, Stop> {
+        let open = self.signed(formula, true)?;
+        self.close(open)
+    }
+
+    fn close(&mut self, open: Open) -> Result<Handle, Stop> {
+        self.store.project(&open.body, &open.pending)
+    }
+
+    fn positive(&mut self, formula: FormulaId) -> Result<Open, Stop> {
         if let Some(known) = self.formulas.get(&formula) {
             return Ok(known.clone());
         }
-        let automaton = match self.core[formula] {
-            Formula::True => self.store.constant(true),
-            Formula::Not(inner) => return Ok(!self.formula(inner)?),
+        let open = match self.core[formula] {
+            Formula::True => self.store.constant(true).into(),
+            Formula::Not(inner) => self.signed(inner, false)?,
             Formula::And(ref conjuncts) => {
                 let mut parts = Vec::new();
                 for &conjunct in conjuncts {
-                    let part = self.restricted(conjunct)?;
-                    if part.verdict() == Some(false) {
+                    let part = self.signed(conjunct, true)?;
+                    if part.body.verdict() == Some(false) {
                         return Ok(part);
                     }
                     parts.push(part);
                 }
-                self.conjoin(parts)?
+                self.conjoin_open(parts)?
             }
             Formula::Iff(a, b) => {
-                let (a, b) = (self.formula(a)?, self.formula(b)?);
+                let (a, b) = (self.closed(a)?, self.closed(b)?);
                 let both = self.store.iff(&a, &b)?;
-                self.restrict(both)?
+                self.restrict(both)?.into()
             }
             Formula::Count(set, test) => {
                 let counted = self.count(set, test)?;
-                self.restrict(counted)?
+                self.restrict(counted)?.into()
             }
             Formula::Exists(..) => self.exists(formula)?,
             Formula::Connected { .. } | Formula::Forest { .. } => {
@@ -141,35 +197,47 @@ impl<'a> Compiler<'a> {
         if self.remembered > MAX_REMEMBERED {
             (self.formulas, self.remembered) = Default::default();
         }
-        self.remembered += automaton.size();
-        self.formulas.insert(formula, automaton.clone());
-        Ok(automaton)
+        self.remembered += open.body.size();
+        self.formulas.insert(formula, open.clone());
+        Ok(open)
     }
 
     /// A run of quantifiers is one projection, so the automata in between are never built.
-    fn exists(&mut self, mut formula: FormulaId) -> Result<Handle, Stop> {
+    fn exists(&mut self, mut formula: FormulaId) -> Result<Open, Stop> {
         let mut hidden = Vec::new();
         while let Formula::Exists(var, body) = self.core[formula] {
             hidden.extend(self.tracks.of.get(&Owner::Var(var)));
             formula = body;
         }
-        let mut body = self.restricted(formula)?;
+        let Open { mut body, mut pending } = self.signed(formula, true)?;
         if self.store.shape == Shape::Word {
             body = self.with_singles(body, Test::SOME, |track| hidden.contains(&track))?;
         }
-        self.store.project(&body, &hidden)
+        pending.extend(hidden);
+        Ok(self.store.project_if_cheap(&body, &pending)?.map_or(Open { body, pending }, Open::from))
     }
 
-    /// The automaton of a formula; on trees, one that accepts only singletons for single positions.
-    fn restricted(&mut self, formula: FormulaId) -> Result<Handle, Stop> {
-        let automaton = self.formula(formula)?;
-        if matches!(self.core[formula], Formula::Not(_)) {
-            self.restrict(automaton)
-        } else {
-            Ok(automaton)
+    /// The conjunction. A quantifier stays open unless another part has a use for its track.
+    fn conjoin_open(&mut self, parts: Vec<Open>) -> Result<Open, Stop> {
+        let (mut bodies, mut pending) = (Vec::new(), Vec::new());
+        for (at, part) in parts.iter().enumerate() {
+            let uses = |other: &Open, track| {
+                other.body.tracks.contains(track) || other.pending.contains(track)
+            };
+            let is_shared = |track| {
+                parts.iter().enumerate().any(|(index, other)| index != at && uses(other, track))
+            };
+            if part.pending.iter().any(is_shared) {
+                bodies.push(self.close(part.clone())?);
+            } else {
+                bodies.push(part.body.clone());
+                pending.extend(&part.pending);
+            }
         }
+        Ok(Open { body: self.conjoin(bodies)?, pending })
     }
 
+    /// On trees, the automaton that also rejects unless each single position is a singleton.
     fn restrict(&mut self, automaton: Handle) -> Result<Handle, Stop> {
         if self.store.shape == Shape::Word {
             return Ok(automaton);

@@ -90,12 +90,15 @@ impl<'a> Prover<'a> {
 
     /// Whether the axioms have a model.
     pub fn is_consistent(&mut self) -> Result<bool, Stop> {
-        Ok(self.models(&[], &[self.compiler.letter()])?.verdict() != Some(false))
+        let models =
+            self.compiler.witnessed_models(&self.with_axioms(&[]), &[self.compiler.letter()])?;
+        Ok(models.verdict() != Some(false))
     }
 
     /// A counterexample with the fewest positions.
     pub fn counterexample(&mut self, property: usize) -> Result<Option<Term<Label>>, Stop> {
-        let automaton = self.automaton(property, false)?;
+        let formulas = self.with_axioms(&[(self.spec.properties[property], false)]);
+        let automaton = self.compiler.witnessed_models(&formulas, &[self.compiler.letter()])?;
         self.budget.stats().max("states of the final automaton", automaton.states() as u64);
         let label = |set: &Vec<Track>| Label {
             symbol: self.compiler.letter().read(|track| Some(set.contains(&track))).unwrap_or(0),
@@ -174,8 +177,16 @@ impl<'a> Prover<'a> {
     }
 
     fn models(&mut self, formulas: &[(FormulaId, bool)], codes: &[Code]) -> Result<Dfa, Stop> {
-        let axioms = self.spec.axioms.iter().map(|&axiom| (axiom, true));
-        self.compiler.models(&axioms.chain(formulas.iter().copied()).collect::<Vec<_>>(), codes)
+        self.compiler.models(&self.with_axioms(formulas), codes)
+    }
+
+    fn with_axioms(&self, formulas: &[(FormulaId, bool)]) -> Vec<(FormulaId, bool)> {
+        self.spec
+            .axioms
+            .iter()
+            .map(|&axiom| (axiom, true))
+            .chain(formulas.iter().copied())
+            .collect()
     }
 
     /// The number of a system's letters: a symbol, and then a bit for each unknown set.

@@ -22,11 +22,10 @@ const SPARSE: usize = 16;
 /// The rounds that are swept before the way up is worth building.
 const SWEEPS: u32 = 4;
 
-/// A *place* is a state, or after the states a diagram node.
 struct Refiner<'a> {
     dfa: &'a Dfa,
     blocks: Blocks,
-    /// The class of each place. Those that changed in this round are at least `fresh`.
+    /// The class of each [place](Dfa::place). Those that changed in this round are at least `fresh`.
     classes: Vec<u32>,
     fresh: u32,
     next: u32,
@@ -48,7 +47,7 @@ impl Dfa {
         let mut refiner = Refiner {
             dfa: &self,
             blocks: Blocks::new(&colours),
-            classes: vec![0; self.states() + self.nodes.len()],
+            classes: vec![0; self.places()],
             fresh: 0,
             next: 0,
             table: FxHashMap::default(),
@@ -62,11 +61,6 @@ impl Dfa {
         self.quotient(&block_of, budget)
     }
 
-    #[inline]
-    fn place(&self, at: Ref) -> usize {
-        at.index() + if at.is_leaf() { 0 } else { self.states() }
-    }
-
     /// From each place, an edge labelled 0 to each node above it and one labelled 1 to each slot.
     fn users(&self) -> Lts {
         let edge = |at, label, state| (self.place(at) as u32, Edge { label, state });
@@ -74,7 +68,7 @@ impl Dfa {
             .zip(&self.nodes)
             .flat_map(|(user, node)| [edge(node.low, 0, user), edge(node.high, 0, user)]);
         let slots = (0..).zip(&self.roots).map(|(slot, &root)| edge(root, 1, slot));
-        Lts::new((self.states() + self.nodes.len()) as u32, nodes.chain(slots))
+        Lts::new(self.places() as u32, nodes.chain(slots))
     }
 
     fn quotient(&self, block_of: &[u32], budget: &Budget) -> Result<Dfa, Stop> {
@@ -125,6 +119,9 @@ impl Refiner<'_> {
                 self.sweep(budget)?;
             }
         }
+        if self.dfa.shape == Shape::Tree && !self.blocks.is_discrete() && !self.is_stable() {
+            return Err(Stop::Fault("two states of a tree automaton have the same hash".into()));
+        }
         Ok(())
     }
 
@@ -141,14 +138,40 @@ impl Refiner<'_> {
             self.split(states.map(|state| (state, dfa.root(state, 0))));
             return Ok(());
         }
-        let crowded: Vec<u32> =
-            states.clone().filter(|&state| !self.blocks.is_alone(state)).collect();
-        for sibling in states {
+        // One pass over the slots hashes each state's row and column. `is_stable` has the last word.
+        let mut prints: Vec<(u64, u32)> = states.clone().map(|state| (0, state)).collect();
+        let mut roots = dfa.roots.iter();
+        for larger in states {
             budget.poll()?;
-            self.split(crowded.iter().map(|&state| (state, dfa.root(state, sibling))));
-            self.split(crowded.iter().map(|&state| (state, dfa.root(sibling, state))));
+            let mut print = 0u64;
+            for (side, siblings) in [(0, larger + 1), (1, larger)] {
+                for (sibling, &root) in (0..siblings).zip(&mut roots) {
+                    let class = self.classes[dfa.place(root)];
+                    print = print.wrapping_add(mix(class, 2 * sibling + side));
+                    let other = &mut prints[sibling as usize].0;
+                    *other = other.wrapping_add(mix(class, 2 * larger + 1 - side));
+                }
+            }
+            prints[larger as usize].0 = prints[larger as usize].0.wrapping_add(print);
+        }
+        prints.sort_unstable();
+        for group in prints.chunk_by(|a, b| a.0 == b.0) {
+            group.iter().for_each(|&(_, state)| self.blocks.mark(state));
+            self.blocks.split(|_| {});
         }
         Ok(())
+    }
+
+    /// Whether each slot of a tree automaton has the class of the slot of its blocks' first states.
+    fn is_stable(&self) -> bool {
+        let (dfa, states) = (self.dfa, 0..self.dfa.states() as u32);
+        let first = |state| self.blocks.states(self.blocks.range(self.blocks.block_of(state)))[0];
+        let firsts: Vec<u32> = states.clone().map(first).collect();
+        let class = |left, right| self.classes[dfa.place(dfa.root(left, right))];
+        let agrees = |(left, right)| {
+            class(left, right) == class(firsts[left as usize], firsts[right as usize])
+        };
+        states.flat_map(|state| dfa.shape.shell(state)).all(agrees)
     }
 
     /// A round that looks only above the `changed` states.
@@ -228,6 +251,17 @@ impl Refiner<'_> {
             self.blocks.split(|_| {});
         }
     }
+}
+
+/// A hash of two numbers that is good enough to be added to others.
+#[inline]
+fn mix(a: u32, b: u32) -> u64 {
+    let fold = |x: u64, by: u64| {
+        let product = u128::from(x) * u128::from(by);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let both = (u64::from(a) << 32 | u64::from(b)) ^ 0x243f_6a88_85a3_08d3;
+    fold(fold(both, 0x9e37_79b9_7f4a_7c15), 0xd6e8_feb8_6659_fd93)
 }
 
 /// Copies diagrams with blocks for leaves, sharing equal nodes.

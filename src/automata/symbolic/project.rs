@@ -5,8 +5,10 @@
 //! becomes one state. A node that tests a hidden track stands for both its children. So no
 //! nondeterministic automaton and no partial union is ever built, and a node of the result costs
 //! time in the size of its set. The rejecting sink is left out of every set, and the accepting sink
-//! replaces any set that holds it.
+//! replaces any set that holds it. Once the work has outgrown the cost of finding a [`Simulation`],
+//! simulated members are left out too.
 
+use super::simulation::Simulation;
 use super::{Dfa, MAX_SIZE, Ref, Track, too_large};
 use crate::automata::Interner;
 use crate::automata::term::Shape;
@@ -20,11 +22,12 @@ struct Gathering<'a> {
     source: &'a Dfa,
     /// Whether each node tests a hidden track.
     hidden: Vec<bool>,
-    /// For each node and then each state, the last round that met it.
+    /// For each [place](Dfa::place), the last round that met it.
     met: Vec<u32>,
     round: u32,
     rejecting: Option<Ref>,
     accepting: Option<Ref>,
+    simulation: Option<Simulation>,
     members: Vec<Ref>,
 }
 
@@ -36,6 +39,7 @@ struct Subsets<'a> {
     /// The set behind each state.
     states: Vec<u32>,
     members: usize,
+    effort: usize,
     result: Dfa,
     budget: &'a Budget,
 }
@@ -43,17 +47,28 @@ struct Subsets<'a> {
 impl Dfa {
     /// The automaton of the inputs that some value of the `hidden` tracks makes this one accept.
     pub fn project(&self, hidden: impl Fn(Track) -> bool, budget: &Budget) -> Result<Dfa, Stop> {
+        self.project_within(hidden, MAX_MEMBERS, budget)?.ok_or_else(too_large)
+    }
+
+    /// The same, unless its sets would have more than `effort` members together.
+    pub fn project_within(
+        &self,
+        hidden: impl Fn(Track) -> bool,
+        effort: usize,
+        budget: &Budget,
+    ) -> Result<Option<Dfa>, Stop> {
         let hidden: Vec<bool> = self.nodes.iter().map(|node| hidden(node.track)).collect();
         if !hidden.contains(&true) {
-            return Ok(self.clone());
+            return Ok(Some(self.clone()));
         }
         let gathering = Gathering {
             source: self,
             hidden,
-            met: vec![0; self.nodes.len() + self.states()],
+            met: vec![0; self.places()],
             round: 1,
             rejecting: self.sink(false).map(Ref::leaf),
             accepting: self.sink(true).map(Ref::leaf),
+            simulation: None,
             members: Vec::new(),
         };
         let subsets = Subsets {
@@ -62,27 +77,23 @@ impl Dfa {
             diagrams: Vec::new(),
             states: Vec::new(),
             members: 0,
+            effort: effort.min(MAX_MEMBERS),
             result: Dfa::unfinished(self.shape),
             budget,
         };
-        subsets.explore()?.minimise(budget)
+        subsets.explore()?.map(|result| result.minimise(budget)).transpose()
     }
 }
 
 impl Gathering<'_> {
     #[inline]
-    fn place(&self, at: Ref) -> usize {
-        at.index() + if at.is_leaf() { self.hidden.len() } else { 0 }
-    }
-
-    #[inline]
     fn add(&mut self, at: Ref) {
-        let place = self.place(at);
+        let place = self.source.place(at);
         if std::mem::replace(&mut self.met[place], self.round) == self.round {
             return;
         }
-        if !at.is_leaf() && self.hidden[place] {
-            self.add_children(place);
+        if !at.is_leaf() && self.hidden[at.index()] {
+            self.add_children(at.index());
         } else if Some(at) != self.rejecting {
             self.members.push(at);
         }
@@ -96,12 +107,16 @@ impl Gathering<'_> {
 
     /// The number of the set; the next one starts empty.
     fn finish(&mut self, sets: &mut Interner<Ref>) -> u32 {
-        if let Some(sink) = self.accepting.filter(|&sink| self.met[self.place(sink)] == self.round)
+        if let Some(sink) =
+            self.accepting.filter(|&sink| self.met[self.source.place(sink)] == self.round)
         {
             self.members.clear();
             self.members.push(sink);
         }
         self.members.sort_unstable();
+        if let Some(simulation) = &mut self.simulation {
+            simulation.prune(self.source, &mut self.members);
+        }
         let set = sets.intern(&self.members);
         self.members.clear();
         if self.round == u32::MAX {
@@ -114,7 +129,8 @@ impl Gathering<'_> {
 }
 
 impl Subsets<'_> {
-    fn explore(mut self) -> Result<Dfa, Stop> {
+    fn explore(mut self) -> Result<Option<Dfa>, Stop> {
+        let mut simulate_at = Simulation::cost(self.gathering.source);
         let source = self.gathering.source;
         self.gathering.add(Ref::leaf(0));
         self.resolve();
@@ -132,11 +148,16 @@ impl Subsets<'_> {
             let root = self.resolve();
             self.result.roots.push(root);
             self.result.check(self.budget)?;
-            if self.members > MAX_MEMBERS {
-                return Err(too_large());
+            if self.members > self.effort {
+                return Ok(None);
+            }
+            if self.members > simulate_at {
+                simulate_at = usize::MAX;
+                self.gathering.simulation =
+                    Simulation::new(source, &self.gathering.hidden, self.budget)?;
             }
         }
-        Ok(self.result)
+        Ok(Some(self.result))
     }
 
     /// The diagram of the set that has been gathered.
@@ -154,7 +175,7 @@ impl Subsets<'_> {
                 self.states.push(set);
                 self.result.add_state(members.iter().any(|leaf| source.accepting[leaf.index()]))
             }
-            Some(_) if self.members > MAX_MEMBERS || self.result.must_stop(self.budget) => {
+            Some(_) if self.members > self.effort || self.result.must_stop(self.budget) => {
                 Ref::leaf(0)
             }
             Some(track) => {

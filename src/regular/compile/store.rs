@@ -18,6 +18,11 @@ use crate::mso::formula::Test;
 /// The transitions that are kept for later use before all are forgotten.
 const MAX_KEPT: usize = 1 << 23;
 
+/// A projection is cheap if its sets have this many members for each transition of its operand,
+/// and [`CHEAP_ANYWAY`] more.
+const CHEAP_FACTOR: usize = 32;
+const CHEAP_ANYWAY: usize = 50_000;
+
 /// A kept automaton on particular tracks, or its complement.
 #[derive(Clone, Debug)]
 pub(super) struct Handle {
@@ -149,13 +154,39 @@ impl<'a> Store<'a> {
     }
 
     pub fn project(&mut self, body: &Handle, hidden: &[Track]) -> Result<Handle, Stop> {
+        self.project_by(body, hidden, |dfa, hidden, budget| dfa.project(hidden, budget))
+    }
+
+    /// The projection, unless it takes much more work than its operand's size.
+    pub fn project_if_cheap(
+        &mut self,
+        body: &Handle,
+        hidden: &[Track],
+    ) -> Result<Option<Handle>, Stop> {
+        let effort = CHEAP_FACTOR * body.size() + CHEAP_ANYWAY;
+        let result = self.project_by(body, hidden, |dfa, hidden, budget| {
+            dfa.project_within(hidden, effort, budget)?.ok_or(Stop::Limit(String::new()))
+        });
+        if let Err(Stop::Limit(_)) = result { Ok(None) } else { result.map(Some) }
+    }
+
+    fn project_by(
+        &mut self,
+        body: &Handle,
+        hidden: &[Track],
+        project: impl FnOnce(&Dfa, &dyn Fn(Track) -> bool, &Budget) -> Result<Dfa, Stop>,
+    ) -> Result<Handle, Stop> {
         let hidden: Vec<bool> = body.tracks.iter().map(|track| hidden.contains(track)).collect();
         if !hidden.contains(&true) {
             return Ok(body.clone());
         }
         self.once(Operation::Project(body.key(), hidden.clone()), &body.tracks, |budget| {
             let complement = body.negated.then(|| Dfa::clone(&body.dfa).complement());
-            complement.as_ref().unwrap_or(&body.dfa).project(|track| hidden[track as usize], budget)
+            project(
+                complement.as_ref().unwrap_or(&body.dfa),
+                &|track| hidden[track as usize],
+                budget,
+            )
         })
     }
 
@@ -173,8 +204,14 @@ impl<'a> Store<'a> {
             Observer::Count(test) => test.passes(state),
             _ => state & 1 == 1,
         };
+        let sink = match observer {
+            Observer::Count(Test::AtLeast(bound)) => Some(bound),
+            Observer::Count(Test::Exactly(bound)) => Some(bound + 1),
+            Observer::Below => Some(3),
+            _ => None,
+        };
         self.once(Operation::Observe(member.key(), observer), &member.tracks, |budget| {
-            member.dfa.observe(step, accepts, budget)
+            member.dfa.observe(step, accepts, sink, budget)
         })
     }
 
