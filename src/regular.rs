@@ -10,6 +10,8 @@ mod monadic;
 mod portfolio;
 mod reach;
 mod system;
+#[cfg(test)]
+mod tests;
 mod traps;
 mod widening;
 

@@ -142,3 +142,59 @@ pub(crate) fn automaton_to_json(automaton: &Nfa, alphabet: &[String]) -> Value {
         "transitions": groups.map(transition).collect::<Vec<_>>(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TOKEN: &str = include_str!("../../specs/proof/token.json");
+
+    fn refusal(from: &str, to: &str) -> (String, usize) {
+        assert!(TOKEN.contains(from), "{from}");
+        let error = parse(&Source::new("t.json", TOKEN.replacen(from, to, 1))).unwrap_err();
+        (error.message().to_owned(), error.place().unwrap().1)
+    }
+
+    #[test]
+    fn an_automaton_is_written_as_it_is_read() {
+        let file = parse(&Source::new("t.json", TOKEN)).unwrap();
+        let mut copy: Value = serde_json::from_str(TOKEN).unwrap();
+        copy["initial"] = automaton_to_json(&file.properties[0].1, &file.alphabet);
+        let copy = parse(&Source::new("t.json", copy.to_string())).unwrap();
+        assert_eq!(copy.system.initial, file.properties[0].1);
+    }
+
+    #[test]
+    fn mistakes_are_named_with_their_line() {
+        for (from, to, cause, line) in [
+            (r#"["idle", "token"]"#, r#"["idle", "idle"]"#, "listed twice", 2),
+            (r#"["idle", "token"]"#, "[]", "from 1 to", 2),
+            (r#"["idle", "token"],"#, r#"["idle", "token"]"#, "not JSON", 3),
+            (r#""alphabet""#, r#""letters""#, "no key \"alphabet\"", 1),
+            (r#""initialStates": [0]"#, r#""initialStates": [7]"#, "7 is not among", 4),
+            (r#""initialStates": [0]"#, r#""initialStates": [-1]"#, "number of a state", 4),
+            (r#""initialStates": [0]"#, r#""initialStates": 0"#, "expected a list", 4),
+            (r#""initialStates""#, r#""states""#, "given twice", 4),
+            (r#""letter": "token""#, r#""letter": "tokn""#, "not in the alphabet", 6),
+            ("[token,idle]", "[token;idle]", "not a pair", 14),
+        ] {
+            let (message, found) = refusal(from, to);
+            assert!(message.contains(cause) && found == line, "{message} in line {found}");
+        }
+    }
+
+    #[test]
+    fn letters_may_hold_commas_brackets_and_quotes() {
+        let text = TOKEN.replace("idle", r#"a,]\"}:"#);
+        let [odd, plain] = [&text, TOKEN].map(|text| parse(&Source::new("t.json", text)).unwrap());
+        assert_eq!((&*odd.alphabet[0], odd.system.step), ("a,]\"}:", plain.system.step));
+        let ambiguous = TOKEN.replace("idle", "a").replace("token", "a,a");
+        let error = parse(&Source::new("t.json", ambiguous)).unwrap_err();
+        assert!(error.message().contains("more than one pair"), "{error}");
+    }
+
+    #[test]
+    fn mutants_are_read_or_refused() {
+        crate::formats::fuzz::mutants("t.json", &[TOKEN], |source| drop(parse(source)));
+    }
+}

@@ -25,7 +25,7 @@ pub(super) fn invariant(question: &Safety, budget: &Budget) -> Result<Option<Nfa
 }
 
 /// A deterministic transducer for any number of steps, none included.
-pub(super) fn closure(system: &System, budget: &Budget) -> Result<Nfa, Stop> {
+fn closure(system: &System, budget: &Budget) -> Result<Nfa, Stop> {
     let step = &system.step;
     let copying = copying_states(system);
     let of_states = |states: Vec<u32>| {

@@ -1,7 +1,7 @@
 //! The product of two automata.
 //!
 //! Only the pairs of states that are reachable are made. One table serves the whole product, so each
-//! pair of diagram nodes is visited once. A sink that settles the connective ends the descent: all
+//! pair of diagram nodes is visited once. In a conjunction, a rejecting sink ends the descent: all
 //! pairs that hold it are one state.
 
 use rustc_hash::FxHashMap;
@@ -13,7 +13,6 @@ use crate::budget::{Budget, Stop};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Connective {
     And,
-    Or,
     Iff,
 }
 
@@ -21,14 +20,8 @@ impl Connective {
     fn apply(self, a: bool, b: bool) -> bool {
         match self {
             Connective::And => a && b,
-            Connective::Or => a || b,
             Connective::Iff => a == b,
         }
-    }
-
-    /// The verdict of one side that is also the verdict of the whole.
-    pub fn decisive(self) -> Option<bool> {
-        (self != Connective::Iff).then_some(self == Connective::Or)
     }
 }
 
@@ -38,7 +31,7 @@ const NOWHERE: Ref = Ref(u32::MAX);
 struct Product<'a> {
     sides: [&'a Dfa; 2],
     connective: Connective,
-    /// The decisive sink of each side.
+    /// The rejecting sink of each side of a conjunction.
     sinks: [Ref; 2],
     /// The state that they lead to.
     settled: Ref,
@@ -57,7 +50,7 @@ impl Dfa {
         other: &Dfa,
         budget: &Budget,
     ) -> Result<Dfa, Stop> {
-        let sink = |side: &Dfa| connective.decisive().and_then(|verdict| side.sink(verdict));
+        let sink = |side: &Dfa| side.sink(false).filter(|_| connective == Connective::And);
         let room = self.size() + other.size();
         let mut product = Product {
             sides: [self, other],

@@ -61,6 +61,17 @@ impl Dfa {
         if !hidden.contains(&true) {
             return Ok(Some(self.clone()));
         }
+        self.subsets(hidden, effort, Simulation::cost(self), budget)
+    }
+
+    /// The projection of the `hidden` nodes. It looks for a simulation after `simulate_at` members.
+    pub(super) fn subsets(
+        &self,
+        hidden: Vec<bool>,
+        effort: usize,
+        simulate_at: usize,
+        budget: &Budget,
+    ) -> Result<Option<Dfa>, Stop> {
         let gathering = Gathering {
             source: self,
             hidden,
@@ -81,7 +92,7 @@ impl Dfa {
             result: Dfa::unfinished(self.shape),
             budget,
         };
-        subsets.explore()?.map(|result| result.minimise(budget)).transpose()
+        subsets.explore(simulate_at)?.map(|result| result.minimise(budget)).transpose()
     }
 }
 
@@ -129,8 +140,7 @@ impl Gathering<'_> {
 }
 
 impl Subsets<'_> {
-    fn explore(mut self) -> Result<Option<Dfa>, Stop> {
-        let mut simulate_at = Simulation::cost(self.gathering.source);
+    fn explore(mut self, mut simulate_at: usize) -> Result<Option<Dfa>, Stop> {
         let source = self.gathering.source;
         self.gathering.add(Ref::leaf(0));
         self.resolve();
