@@ -83,6 +83,11 @@ impl Dfa {
         Dfa { shape, accepting: vec![false, true], roots: vec![Ref(0); shape.slots(2)], nodes }
     }
 
+    /// Whether it reads words or trees.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
     /// The number of states.
     #[inline]
     pub fn states(&self) -> usize {
