@@ -1,20 +1,21 @@
 //! `remo prove`.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Context, Failure, Status, scheme, treewidth};
 use crate::budget::Stop;
 use crate::formats::{Diagnostic, Files, Source, system};
 use crate::logic::{Spec, Structure};
 use crate::report::picture::{self, Arrow, Drawing, Node};
-use crate::solve::proof::{self, Diagram, Method, Options, Proof};
+use crate::solve::Outcome;
+use crate::solve::proof::{self, Diagram, Method, Move, Options, Proof};
 
 /// Decide whether each property holds at every size
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  remo prove specs/proof/words.remo
-  remo prove specs/proof/mutex.remo --automaton invariant.svg
+  remo prove theorems.remo
+  remo prove mutex.remo --automaton invariant.svg
   remo prove protocol.json --method closure --timeout 60
   remo prove colouring.remo --treewidth 2
   remo prove scheme.hrs")]
@@ -49,7 +50,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         method: args.method.unwrap_or_default(),
         jobs: context.jobs(),
         timeout: context.common.timeout,
-        draw: args.automaton.is_some(),
+        draw: args.automaton.is_some() || picture_output(context).is_some(),
     };
     if system::recognises(&source) {
         let mut file = system::parse(&source)?;
@@ -59,6 +60,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     let mut spec = crate::lang::remo::parse(&source)?;
     choose(&mut spec.properties, |property| &property.name, &args.property)?;
     match spec.structure {
+        Structure::Graph { .. } if args.method.is_some() || args.automaton.is_some() => {
+            Err(Diagnostic::new("--method and --automaton are for words, trees and systems").into())
+        }
         Structure::Graph { .. } => treewidth::run(&source, &spec, &args.width, context),
         Structure::Types => {
             let error = Diagnostic::new(format!(
@@ -71,7 +75,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
             Err(Diagnostic::new("--method is for systems, and the spec has no `init` or `step`")
                 .into())
         }
-        _ => proof::prove_spec(&spec, options, &context.budget, |proofs| {
+        _ => proof::prove_spec(&source, &spec, options, &context.budget, |proofs| {
             report(&source, proofs, args, context)
         })
         .map_err(|stop| refusal(&source, stop))?,
@@ -85,8 +89,8 @@ pub(super) fn check_system(
     sizes: RangeInclusive<u32>,
     context: &Context,
 ) -> Result<Status, Failure> {
-    let outcomes = proof::check_system(spec, sizes, &context.budget);
-    context.report(source, outcomes.map_err(|stop| refusal(source, stop))?)
+    let outcomes = proof::check_system(source, spec, sizes, &context.budget);
+    print(source, outcomes.map_err(|stop| refusal(source, stop))?, context)
 }
 
 /// A formula that is not monadic is bad input.
@@ -97,7 +101,35 @@ fn refusal(source: &Source, stop: Stop) -> Failure {
     }
 }
 
-/// Prints the outcomes as they arrive, and then draws their automata.
+/// The file of `--output`, if it takes nothing but pictures.
+fn picture_output(context: &Context) -> Option<&Path> {
+    let is_page = |path: &Path| {
+        path.extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm"))
+    };
+    context.common.output.as_deref().filter(|path| picture::is_picture(path) && !is_page(path))
+}
+
+/// Prints outcomes. A person sees a run as a line for each step, and not as a table for each.
+fn print(
+    source: &Source,
+    outcomes: impl IntoIterator<Item = Outcome>,
+    context: &Context,
+) -> Result<Status, Failure> {
+    let mut printer = context.printer(source);
+    if !context.common.json {
+        printer.hidden = &["succ"];
+    }
+    let in_full = context.common.json || context.common.output.is_some();
+    printer.outcomes(
+        outcomes
+            .into_iter()
+            .map(|outcome| Outcome { trace: outcome.trace.filter(|_| in_full), ..outcome }),
+    )
+}
+
+/// Prints the outcomes as they arrive, and then draws their automata. These also go to the picture
+/// of `--output` when there is no counterexample to show in it.
 fn report(
     source: &Source,
     proofs: impl IntoIterator<Item = Proof>,
@@ -109,8 +141,12 @@ fn report(
         drawings.extend(diagram.map(draw));
         outcome
     });
-    let status = context.report(source, outcomes)?;
-    match &args.automaton {
+    let status = print(source, outcomes, context)?;
+    match args
+        .automaton
+        .as_deref()
+        .or(picture_output(context).filter(|_| status != Status::Negative))
+    {
         Some(path) if drawings.is_empty() => {
             (context.files.notify)(&format!(
                 "there is no automaton to write to {}",
@@ -131,7 +167,7 @@ fn draw(diagram: Diagram) -> Drawing {
         emphasised: accepts,
         ..Node::default()
     };
-    let arrow = |((left, right, target), letters): ((u32, Option<u32>, u32), Vec<String>)| {
+    let arrow = |((left, right, target), letters): (Move, Vec<String>)| {
         let label = match right {
             Some(right) => format!("{} (q{left}, q{right})", letters.join(", ")),
             None => letters.join(", "),
@@ -145,7 +181,7 @@ fn draw(diagram: Diagram) -> Drawing {
     }
 }
 
-/// Keeps the properties that were asked for, or all of them if none was.
+/// Keeps the properties that were asked for, of which there must be one.
 fn choose<T>(
     properties: &mut Vec<T>,
     name: impl Fn(&T) -> &String,
@@ -154,11 +190,5 @@ fn choose<T>(
     if properties.is_empty() {
         return Err(Diagnostic::new("the file has no property to prove"));
     }
-    if let Some(wrong) = wanted.iter().find(|&wanted| properties.iter().all(|p| name(p) != wanted))
-    {
-        let error = Diagnostic::new(format!("the file has no property `{wrong}`"));
-        return Err(error.suggest(wrong, properties.iter().map(|p| name(p).as_str())));
-    }
-    properties.retain(|property| wanted.is_empty() || wanted.contains(name(property)));
-    Ok(())
+    super::options::choose(properties, name, wanted)
 }

@@ -1,18 +1,22 @@
 //! Whether properties of words, trees and systems hold at every size.
 
+mod confirm;
 mod diagram;
 mod formulas;
-mod ground;
 mod systems;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
 use super::Outcome;
 use crate::automata::term::{Shape, Term};
 use crate::budget::{Budget, Stop};
+use crate::formats::Source;
 use crate::logic::Spec;
 use crate::regular::Monadic;
-pub(crate) use diagram::Diagram;
+use confirm::Judge;
+pub(crate) use diagram::{Diagram, Move};
 pub(crate) use systems::{check_system, prove_file};
 
 pub(crate) use crate::regular::Method;
@@ -50,16 +54,17 @@ impl From<Outcome> for Proof {
 ///
 /// It fails with [`Stop::Unsupported`], before any answer, if the spec is not monadic.
 pub(crate) fn prove_spec<T>(
+    source: &Source,
     spec: &Spec,
     options: Options,
     budget: &Budget,
     receive: impl FnOnce(&mut dyn Iterator<Item = Proof>) -> T,
 ) -> Result<T, Stop> {
-    let monadic = Monadic::new(spec)?;
+    let (monadic, judge) = (Monadic::new(spec)?, Judge { source, spec });
     Ok(if is_system(spec) {
-        receive(&mut systems::prove(spec, &monadic, options, budget).into_iter())
+        receive(&mut systems::prove(judge, &monadic, options, budget).into_iter())
     } else {
-        receive(&mut formulas::prove(spec, &monadic, options, budget))
+        receive(&mut formulas::prove(judge, &monadic, options, budget))
     })
 }
 

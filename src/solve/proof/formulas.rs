@@ -1,29 +1,30 @@
 //! Properties of all words, or of all trees.
 
-use super::ground::Ground;
+use super::confirm::Judge;
 use super::{Diagram, Options, Proof, sized, spell};
 use crate::automata::term::Shape;
 use crate::budget::{Budget, Stop};
-use crate::logic::Spec;
 use crate::regular::{Monadic, Prover};
 use crate::solve::{Outcome, Verdict};
 
+/// A longer counterexample is spelt out only in JSON.
+const MAX_SPELT: usize = 200;
+
 /// Decides each property in turn.
 pub(super) fn prove<'a>(
-    spec: &'a Spec,
+    judge: Judge<'a>,
     monadic: &'a Monadic<'a>,
     options: Options,
     budget: &'a Budget,
 ) -> impl Iterator<Item = Proof> + 'a {
     let mut prover = Prover::new(monadic, budget);
-    spec.properties.iter().enumerate().map(move |(property, named)| {
+    judge.spec.properties.iter().enumerate().map(move |(property, named)| {
         budget.stats().begin(format!("making the automaton of {}", named.name));
-        let mut proof =
-            Proof::from(decide(spec, monadic, &mut prover, property, budget).unwrap_or_else(
-                |stop| Outcome::new(&named.name, Verdict::Unknown, stop.to_string()),
-            ));
+        let decided = decide(judge, monadic, &mut prover, property, budget);
+        let unknown = |stop: Stop| Outcome::new(&named.name, Verdict::Unknown, stop.to_string());
+        let mut proof = Proof::from(decided.unwrap_or_else(unknown));
         if options.draw && proof.outcome.verdict != Verdict::Unknown {
-            match Diagram::of_property(spec, monadic, &mut prover, property) {
+            match Diagram::of_property(judge.spec, monadic, &mut prover, property) {
                 Ok(diagram) => proof.diagram = Some(diagram),
                 Err(stop) => {
                     proof.outcome.notes.push(format!("its automaton is not drawn: {stop}"))
@@ -35,32 +36,26 @@ pub(super) fn prove<'a>(
 }
 
 fn decide(
-    spec: &Spec,
+    judge: Judge<'_>,
     monadic: &Monadic<'_>,
     prover: &mut Prover<'_>,
     property: usize,
     budget: &Budget,
 ) -> Result<Outcome, Stop> {
-    let (named, shape) = (&spec.properties[property], monadic.shape);
+    let (name, shape) = (&judge.spec.properties[property].name, monadic.shape);
     let kind = if shape == Shape::Word { "word" } else { "tree" };
     let Some(term) = prover.counterexample(property)? else {
-        let mut outcome = Outcome::new(&named.name, Verdict::Holds, format!("on every {kind}"));
-        if !prover.is_consistent()? {
-            outcome.notes.push(format!("warning: no {kind} satisfies the axioms"));
+        let mut outcome = Outcome::new(name, Verdict::Holds, format!("on every {kind}"));
+        if prover.is_consistent() == Ok(false) {
+            outcome.notes.push("warning: it holds only because the axioms have no model".into());
+            outcome.details.insert("vacuous".into(), true.into());
         }
         return Ok(outcome);
     };
-    let mut logic = spec.logic.clone();
-    let constraints =
-        spec.axioms.iter().map(|axiom| axiom.formula).chain([logic.not(named.formula)]).collect();
-    let ground = Ground { spec, shape };
-    let confirmed = ground.confirms(constraints, &logic.into(), &term, &term, budget)?;
-    let mut outcome =
-        Outcome::new(&named.name, Verdict::Fails, format!("on {}", sized(shape, term.size())));
-    outcome.model = Some(ground.instance(&term));
+    let mut outcome = judge.counterexample(property, &term, budget)?;
+    outcome.summary = format!("on {}", sized(shape, term.size()));
     let spelt = spell(shape, &term.map(|label| &*monadic.symbols[label.symbol as usize].name));
-    outcome.notes.push(format!("the {kind} is {spelt}"));
+    outcome.notes.extend((term.size() <= MAX_SPELT).then(|| format!("the {kind} is {spelt}")));
     outcome.details.insert(kind.into(), spelt.into());
-    outcome.details.insert("confirmed".into(), confirmed.into());
     Ok(outcome)
 }

@@ -1,62 +1,65 @@
 //! Parameterised systems, from specs and from files of automata.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
-
-use super::ground::Ground;
+use super::confirm::Judge;
 use super::{DEFAULT_LIMIT, Diagram, Options, Proof, counted, sized, spell};
-use crate::automata::term::Term;
+use crate::automata::explicit::Nfa;
+use crate::automata::term::{Shape, Term};
 use crate::budget::{Budget, Stop};
+use crate::formats::Source;
 use crate::formats::system::{SystemFile, automaton_to_json};
 use crate::logic::Spec;
-use crate::regular::{self, Finding, Label, LabelledSystem, Monadic, Prover, Safety};
+use crate::regular::{self, Finding, Label, LabelledSystem, Method, Monadic, Prover, Safety};
 use crate::solve::{Instance, Outcome, Table, Trace, Verdict};
-use std::ops::RangeInclusive;
+
+/// Makes the outcome of a property, given by its number, from a run that refutes it.
+type Refuted<'a> = &'a dyn Fn(usize, &[Term]) -> Result<Outcome, Stop>;
 
 /// Proves or refutes each property of a file of automata.
 pub(crate) fn prove_file(file: &SystemFile, options: Options, budget: &Budget) -> Vec<Proof> {
     let refuted = |property: usize, run: &[Term]| {
         let states = run.iter().map(|word| word_instance(word, &file.alphabet)).collect();
-        Ok(failure(&file.properties[property].0, file, run, states))
+        let outcome = Outcome::new(&file.properties[property].0, Verdict::Fails, "");
+        Ok(with_run(outcome, file, run, states))
     };
     verify(file, options, &limited(options, budget), &refuted)
 }
 
 /// Proves or refutes each property of a spec with `init` and `step`.
 pub(super) fn prove(
-    spec: &Spec,
+    judge: Judge<'_>,
     monadic: &Monadic<'_>,
     options: Options,
     budget: &Budget,
 ) -> Vec<Proof> {
     let limited = limited(options, budget);
-    match Compiled::new(spec, monadic, &limited) {
+    match Compiled::new(judge, monadic, &limited) {
         Ok(compiled) => verify(&compiled.file, options, &limited, &|property, run| {
             compiled.refuted(property, run, budget)
         }),
-        Err(stop) => spec
-            .properties
-            .iter()
-            .map(|named| unknown(&named.name, &stop, options).into())
-            .collect(),
+        Err(stop) => {
+            let names = judge.spec.properties.iter().map(|named| &named.name);
+            names.map(|name| unknown(name, &stop, options).into()).collect()
+        }
     }
 }
 
 /// Checks each property of a spec with `init` and `step` on all runs at these sizes.
 pub(crate) fn check_system(
+    source: &Source,
     spec: &Spec,
     sizes: RangeInclusive<u32>,
     budget: &Budget,
 ) -> Result<Vec<Outcome>, Stop> {
-    let monadic = Monadic::new(spec)?;
-    let compiled = Compiled::new(spec, &monadic, budget)?;
+    let compiled = Compiled::new(Judge { source, spec }, &Monadic::new(spec)?, budget)?;
     let scope = match (sizes.start(), sizes.end()) {
-        (first, last) if first == last => format!("on every run with P={last}"),
-        (first, last) => format!("on every run with P={first}..{last}"),
+        (first, last) if first == last => format!("on every run with P = {last}"),
+        (first, last) => format!("on every run with P = {first}..{last}"),
     };
-    let check = |(property, (name, bad)): (usize, &(String, _))| {
-        let question = Safety { system: compiled.file.system.clone(), bad: Clone::clone(bad) };
+    let check = |(property, (name, bad)): (usize, &(String, Nfa))| {
+        let question = Safety { system: compiled.file.system.clone(), bad: bad.clone() };
         let outcome = regular::refute(&question, sizes.clone(), budget).and_then(|run| match run {
             Some(run) => compiled.refuted(property, &run, budget),
             None => Ok(Outcome::new(name, Verdict::Holds, &scope)),
@@ -68,15 +71,15 @@ pub(crate) fn check_system(
 
 /// A spec's system as automata.
 struct Compiled<'a> {
-    spec: &'a Spec,
+    judge: Judge<'a>,
     file: SystemFile,
     labels: Vec<Label>,
 }
 
 impl<'a> Compiled<'a> {
-    fn new(spec: &'a Spec, monadic: &Monadic<'_>, budget: &Budget) -> Result<Self, Stop> {
+    fn new(judge: Judge<'a>, monadic: &Monadic<'_>, budget: &Budget) -> Result<Self, Stop> {
         budget.stats().begin("making the automata of the system");
-        let mut prover = Prover::new(monadic, budget);
+        let (spec, mut prover) = (judge.spec, Prover::new(monadic, budget));
         let LabelledSystem { system, labels } = prover.system()?;
         let name = |label: &Label| {
             let sets = label.sets.iter().map(|set| &*spec.logic.relations[set.index()].name);
@@ -90,30 +93,15 @@ impl<'a> Compiled<'a> {
             properties.push((named.name.clone(), prover.bad(property)?));
         }
         let file = SystemFile { alphabet: labels.iter().map(name).collect(), system, properties };
-        Ok(Compiled { spec, file, labels })
+        Ok(Compiled { judge, file, labels })
     }
 
     /// The outcome of a run, once it has been replayed on the spec's own formulas.
     fn refuted(&self, property: usize, run: &[Term], budget: &Budget) -> Result<Outcome, Stop> {
-        let (spec, mut logic) = (self.spec, self.spec.logic.clone());
-        let labelled: Vec<_> = run
-            .iter()
-            .map(|term| term.map(|&letter| self.labels[letter as usize].clone()))
-            .collect();
-        let formulas = |named: &[crate::logic::Named]| {
-            named.iter().map(|named| named.formula).collect::<Vec<_>>()
-        };
-        let (step, bad) =
-            (logic.or(formulas(&spec.steps)), logic.not(spec.properties[property].formula));
-        let (ground, logic) = (Ground { spec, shape: self.file.system.shape() }, Arc::new(logic));
-        for (at, now) in labelled.iter().enumerate() {
-            let (mut constraints, next) = (formulas(&spec.axioms), labelled.get(at + 1));
-            constraints.extend(if at == 0 { formulas(&spec.inits) } else { Vec::new() });
-            constraints.push(if next.is_some() { step } else { bad });
-            ground.confirms(constraints, &logic, now, next.unwrap_or(now), budget)?;
-        }
-        let states = labelled.iter().map(|term| ground.instance(term)).collect();
-        Ok(failure(&spec.properties[property].name, &self.file, run, states))
+        let labelled = |term: &Term| term.map(|&letter| self.labels[letter as usize].clone());
+        let configurations: Vec<_> = run.iter().map(labelled).collect();
+        let (outcome, states) = self.judge.run(property, &configurations, budget)?;
+        Ok(with_run(outcome, &self.file, run, states))
     }
 }
 
@@ -122,38 +110,22 @@ fn limited(options: Options, budget: &Budget) -> Budget {
     if options.timeout.is_some() { budget.clone() } else { budget.within(DEFAULT_LIMIT) }
 }
 
-/// Runs the methods. `refuted` makes the outcome of a property from its run.
 fn verify(
     file: &SystemFile,
     options: Options,
     budget: &Budget,
-    refuted: &dyn Fn(usize, &[Term]) -> Result<Outcome, Stop>,
+    refuted: Refuted<'_>,
 ) -> Vec<Proof> {
     let bad: Vec<_> = file.properties.iter().map(|(_, bad)| bad.clone()).collect();
     let findings = regular::verify(&file.system, &bad, options.method, options.jobs, budget);
-    let conclude = |(property, finding)| {
-        let name: &String =
-            &file.properties.get::<usize>(property).expect("one finding for each property").0;
+    let conclude = |(property, finding): (usize, Finding)| {
+        let name = &file.properties[property].0;
         match finding {
             Finding::Holds { invariant, method } => {
-                let summary = format!(
-                    "at every size, by an invariant of {} ({})",
-                    counted(invariant.states(), "state"),
-                    method.name()
-                );
-                let mut outcome = Outcome::new(name, Verdict::Holds, summary);
-                outcome.details.insert("method".into(), method.name().into());
-                outcome
-                    .details
-                    .insert("invariant".into(), automaton_to_json(&invariant, &file.alphabet));
-                let draw = || {
-                    Diagram::of_rules(
-                        format!("the invariant of {name}"),
-                        &invariant,
-                        &file.alphabet,
-                    )
-                };
-                Proof { outcome, diagram: options.draw.then(draw) }
+                let title = format!("the invariant of {name}");
+                let diagram =
+                    options.draw.then(|| Diagram::of_rules(title, &invariant, &file.alphabet));
+                Proof { outcome: proved(name, file, &invariant, method), diagram }
             }
             Finding::Fails(run) => {
                 refuted(property, &run).unwrap_or_else(|stop| unknown(name, &stop, options)).into()
@@ -169,6 +141,19 @@ fn verify(
         }
     };
     findings.into_iter().enumerate().map(conclude).collect()
+}
+
+fn proved(name: &str, file: &SystemFile, invariant: &Nfa, method: Method) -> Outcome {
+    let states = counted(invariant.states(), "state");
+    let summary = format!("at every size, by {}: an invariant of {states}", method.name());
+    let mut outcome = Outcome::new(name, Verdict::Holds, summary);
+    outcome.details.insert("method".into(), method.name().into());
+    outcome.details.insert("invariant".into(), automaton_to_json(invariant, &file.alphabet));
+    if file.system.initial.smallest() == Ok(None) {
+        outcome.notes.push("warning: it holds only because no configuration is initial".into());
+        outcome.details.insert("vacuous".into(), true.into());
+    }
+    outcome
 }
 
 fn unknown(name: &str, stop: &Stop, options: Options) -> Outcome {
@@ -187,16 +172,26 @@ fn unknown(name: &str, stop: &Stop, options: Options) -> Outcome {
     Outcome::new(name, Verdict::Unknown, summary)
 }
 
-/// The outcome for a run whose last configuration is bad.
-fn failure(name: &str, file: &SystemFile, run: &[Term], states: Vec<Instance>) -> Outcome {
-    let shape = file.system.shape();
-    let summary =
-        format!("on {}, after {}", sized(shape, run[0].size()), counted(run.len() - 1, "step"));
-    let mut outcome = Outcome::new(name, Verdict::Fails, summary);
-    let spelt = run
-        .iter()
-        .map(|term| json!(spell(shape, &term.map(|&letter| &*file.alphabet[letter as usize]))));
-    outcome.details.insert("run".into(), Value::Array(spelt.collect()));
+/// The outcome with a run whose last configuration is bad, as a trace and as a line for each step.
+fn with_run(
+    mut outcome: Outcome,
+    file: &SystemFile,
+    run: &[Term],
+    states: Vec<Instance>,
+) -> Outcome {
+    let (shape, steps) = (file.system.shape(), run.len() - 1);
+    outcome.summary =
+        format!("on {}, after {}", sized(shape, run[0].size()), counted(steps, "step"));
+    let spelt = |names: &[String]| -> Vec<String> {
+        run.iter().map(|term| spell(shape, &term.map(|&letter| &*names[letter as usize]))).collect()
+    };
+    let widest = file.alphabet.iter().map(|name| name.chars().count()).max();
+    let width = widest.filter(|_| shape == Shape::Word).unwrap_or(0);
+    let padded: Vec<String> = file.alphabet.iter().map(|name| format!("{name:width$}")).collect();
+    let digits = steps.to_string().len();
+    let line = |(step, text): (usize, String)| format!("step {step:digits$}:  {}", text.trim_end());
+    outcome.notes.extend(spelt(&padded).into_iter().enumerate().map(line));
+    outcome.details.insert("run".into(), spelt(&file.alphabet).into());
     outcome.model = states.last().cloned();
     outcome.trace = Some(Trace { states, loops_to: None });
     outcome
