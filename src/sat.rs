@@ -28,6 +28,9 @@ use number::Number;
 use session::Session;
 use translate::{Purpose, Translator};
 
+/// The most tuples whose subsets are written out for a file, where refinement is not to be had.
+const MAX_EXPANDED_IN_DIMACS: usize = 10;
+
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum SolverKind {
@@ -161,7 +164,7 @@ pub(crate) fn core(
 /// Comments give the literal of each tuple that the clauses mention.
 pub(crate) fn dimacs(problem: &Problem, budget: &Budget) -> Result<String, Stop> {
     let mut translator = Translator::new(problem, None, budget)?;
-    translator.expand_generously();
+    translator.max_expanded = MAX_EXPANDED_IN_DIMACS;
     let roots = translator.constraints(&problem.constraints, &[], Purpose::OneModel)?;
     let mut clauses = Clauses::default();
     clauses.require(roots.required, &mut translator.circuit, budget)?;

@@ -80,7 +80,7 @@ pub(super) struct Translator<'a> {
     /// How many quantifier gates enclose what is being translated.
     quantifiers: u32,
     /// A quantifier over the subsets of at most this many tuples is expanded.
-    max_expanded: usize,
+    pub max_expanded: usize,
     /// The body of each quantifier gate.
     origins: Vec<(Lit, Expr)>,
     memo: Memo,
@@ -175,11 +175,6 @@ impl<'a> Translator<'a> {
                 .cells()
                 .map(move |(key, lit)| (id, self.packing.unpack(key, arity).collect(), lit))
         })
-    }
-
-    /// Expands larger set quantifiers than is best for solving, so that fewer need refinement.
-    pub fn expand_generously(&mut self) {
-        self.max_expanded = 10;
     }
 
     /// Where the quantifier of a gate was written.
