@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod certify;
 mod circuit;
 mod clauses;
 mod elimination;

@@ -123,7 +123,8 @@ fn measure(
         }
         None => (bench.in_turns([&mut remo()])?[0].clone(), None),
     };
-    let varisat = bench.measure(remo().args(["--solver", "varisat", "--timeout", VARISAT_LIMIT]))?;
+    let varisat =
+        bench.measure(remo().args(["--solver", "varisat", "--timeout", VARISAT_LIMIT]))?;
     agree(&work, our_answer(&ours), Some(case.satisfiable))?;
     for other in [mettle.as_ref().and_then(their_answer), our_answer(&varisat)] {
         agree(&work, our_answer(&ours), other.or(Some(case.satisfiable)))?;
@@ -132,8 +133,10 @@ fn measure(
 }
 
 fn compare_times(all: &[Runs]) {
-    let both: Vec<(&str, &Measured, &Measured)> =
-        all.iter().filter_map(|runs| Some((&*runs.work, &runs.ours, runs.mettle.as_ref()?))).collect();
+    let both: Vec<(&str, &Measured, &Measured)> = all
+        .iter()
+        .filter_map(|runs| Some((&*runs.work, &runs.ours, runs.mettle.as_ref()?)))
+        .collect();
     if both.is_empty() {
         return;
     }

@@ -1,5 +1,6 @@
 //! A problem loaded into a solver, for one question or a series.
 
+use super::certify::Certified;
 use super::circuit::Lit;
 use super::number::Number;
 use super::refine::Refiner;
@@ -28,9 +29,9 @@ impl<'a> Session<'a> {
         budget: &'a Budget,
     ) -> Result<Session<'a>, Stop> {
         let kind = options.solver.unwrap_or(SolverKind::FASTEST);
-        let solver = kind.start(budget);
+        let mut solver = kind.start(budget);
         if options.certify {
-            return Err(Stop::Limit("certification is not built yet".into()));
+            solver = Box::new(Certified::new(solver, budget));
         }
         let translator = Translator::new(problem, objective, budget)?;
         let refiner = Refiner::new(solver, kind, budget);

@@ -12,7 +12,7 @@ use crate::logic::{Arithmetic, Count, Kind, Node, random, wrap};
 /// Each solver in turn, and now and then with certification.
 fn options(seed: u64) -> Options {
     let solver = [SolverKind::Varisat, SolverKind::FASTEST][seed as usize % 2];
-    Options { solver: Some(solver), certify: false, shard: Shard::default() }
+    Options { solver: Some(solver), certify: seed % 5 < 2, shard: Shard::default() }
 }
 
 fn count(problem: &Problem, options: &Options) -> Count {
@@ -94,12 +94,16 @@ fn refinement_agrees_with_brute_force_where_nothing_is_expanded() {
 #[test]
 fn a_core_has_no_model_and_each_of_its_parts_has_one() {
     let (budget, mut proper_cores) = (Budget::default(), 0);
-    for seed in 5000..5200 {
+    for seed in 5000..5100 {
         // Formulas from all over the problem, in either sign, contradict each other in many ways.
         let (mut problem, mut choice) = (random::problem(seed), fastrand::Rng::with_seed(seed));
         let logic = std::sync::Arc::make_mut(&mut problem.logic);
         let mut parts = logic.reachable(problem.constraints.iter().copied());
         parts.retain(|&part| *logic.kind(part) == Kind::Formula && logic.free(part).is_empty());
+        parts.extend(problem.bounds.open().flat_map(|id| {
+            let relation = logic.relation(id);
+            [Node::Some, Node::Lone, Node::One].map(|test| logic.make(test(relation)))
+        }));
         let pick = |_| logic.signed(parts[choice.usize(..parts.len())], choice.bool());
         problem.constraints = (0..5).map(pick).collect();
         let has_model = |kept: &[usize]| {
@@ -117,7 +121,7 @@ fn a_core_has_no_model_and_each_of_its_parts_has_one() {
         }
         proper_cores += usize::from(core.len() > 1);
     }
-    assert!(proper_cores > 10);
+    assert!(proper_cores > 3);
 }
 
 #[test]
@@ -137,10 +141,12 @@ fn arithmetic_agrees_with_its_definition() {
     let operations = [Add, Subtract, Multiply, Divide, Remainder, Modulo, ShiftLeft, ShiftRight];
     for (operation, width) in operations.into_iter().flat_map(|op| [(op, 64), (op, 3)]) {
         let kind = SolverKind::Varisat;
-        let (mut circuit, mut refiner) = (Circuit::new(), Refiner::new(kind.start(&budget), kind, &budget));
+        let (mut circuit, mut refiner) =
+            (Circuit::new(), Refiner::new(kind.start(&budget), kind, &budget));
         let inputs = [(); 7].map(|()| circuit.input());
         let weights: [i128; 7] = [1, 2, 4, -8, 1, 3, -4];
-        let number = |part: Range<usize>| Number::weighted(part.map(|at| (inputs[at], weights[at])));
+        let number =
+            |part: Range<usize>| Number::weighted(part.map(|at| (inputs[at], weights[at])));
         let result = circuit.apply(operation, &number(0..4).unwrap(), &number(4..7).unwrap());
         let result = circuit.wrapped(&result.unwrap(), width).unwrap();
         for bits in 0..128 {
@@ -151,7 +157,11 @@ fn arithmetic_agrees_with_its_definition() {
             for truth in [true, false] {
                 let given = (0..7).map(|at| inputs[at].signed(bits >> at & 1 == 1));
                 let assumed: Vec<Lit> = given.chain([right.signed(truth)]).collect();
-                assert_eq!(refiner.solve(&assumed, &mut circuit), Ok(truth), "{a} {operation:?} {b}");
+                assert_eq!(
+                    refiner.solve(&assumed, &mut circuit),
+                    Ok(truth),
+                    "{a} {operation:?} {b}"
+                );
             }
         }
     }

@@ -51,7 +51,9 @@ pub fn run(bench: &Bench) -> Outcome {
             .ok_or_else(|| format!("{work}: Alloy failed: {}", theirs.err))?;
         let (listed, finished) = (ours.out.lines().count(), ending == "finished");
         if listed != classes || (finished && instances.parse::<usize>()? < classes) {
-            return Err(format!("{work}: of {classes}, remo lists {listed}, Alloy {instances}").into());
+            return Err(
+                format!("{work}: of {classes}, remo lists {listed}, Alloy {instances}").into()
+            );
         }
         let note = if finished { "lists" } else { "was stopped, so the ratio is a bound, after" };
         row(&format!("{work}: {classes}; Alloy {note} {instances}"), &ours, &theirs);

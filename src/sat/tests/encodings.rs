@@ -28,7 +28,8 @@ fn size(text: &str, atoms: u32, symmetric: bool) -> (u32, u32) {
     let mut problem = problem(text, atoms);
     problem.bounds.blocks.retain(|_| symmetric);
     let text = dimacs(&problem, &Budget::default()).unwrap();
-    let header = text.lines().find_map(|line| line.strip_prefix("p cnf ")?.split_once(' ')).unwrap();
+    let header =
+        text.lines().find_map(|line| line.strip_prefix("p cnf ")?.split_once(' ')).unwrap();
     (header.0.parse().unwrap(), header.1.parse().unwrap())
 }
 
@@ -39,7 +40,7 @@ fn classical_counts_come_out() {
         ("!acyclic(r) && irreflexive(r)", 3, 16 - 6, 64 - 25),
         ("+r = 1 && irreflexive(r)", 4, 83, 1606),
         ("functional(r) && total(r) && injective(r)", 7, 15, 5040),
-        ("symmetric(r) && irreflexive(r) && all x: A | #x.r = 3", 6, 2, 70),
+        ("symmetric(r) && irreflexive(r) && all x: A | #(x.r) = 3", 6, 2, 70),
         ("symmetric(r) && irreflexive(r) && some X: set A | r <= X * -X + -X * X", 5, 13, 376),
         ("symmetric(r) && irreflexive(r) && all X: set A | X.r in X => no X || X = A", 5, 21, 728),
     ] {
@@ -100,8 +101,10 @@ fn images_under_a_large_closure_follow_the_arcs() {
 #[test]
 fn products_and_complements_are_not_written_out() {
     let text = "axiom r <= s * -s + -s * s && no r & s * s & -id && r - A * s <= -~r";
-    assert!(has_model(&on_ring(text, 20_000)));
-    assert!(!has_model(&on_ring(text, 20_001)));
+    for atoms in [12_000, 12_001] {
+        let found = find(&on_ring(text, atoms), &Options::default(), &Budget::default());
+        assert_eq!(found.map(|model| model.is_some()), Ok(atoms % 2 == 0));
+    }
 }
 
 #[test]
@@ -115,7 +118,8 @@ fn encodings_keep_their_sizes() {
         "axiom no s & s.+r",
         "axiom #s <= 3",
     ];
-    let expected = [(45, 10), (100, 810), (0, 0), (0, 0), (0, 0), (0, 0), (0, 0)];
+    let expected =
+        [(45, 10), (145, 1045), (120, 270), (171, 366), (210, 211), (210, 1010), (32, 47)];
     assert_eq!(sizes.map(|text| size(text, 10, false)), expected);
 }
 
