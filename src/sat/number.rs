@@ -37,6 +37,14 @@ fn width(low: i128, high: i128) -> usize {
     magnitude(low).max(magnitude(high)) + usize::from(low < 0)
 }
 
+/// The output of a totalizer for a count.
+fn at_least(outputs: &[Lit], count: usize) -> Lit {
+    match count {
+        0 => Lit::TRUE,
+        _ => outputs.get(count - 1).copied().unwrap_or(Lit::FALSE),
+    }
+}
+
 impl Number {
     pub fn constant(value: i128) -> Number {
         Number { constant: value, terms: Vec::new(), low: value, high: value }
@@ -154,10 +162,6 @@ impl Circuit {
         }
         let (left, right) = lits.split_at(lits.len() / 2);
         let (left, right) = (self.totalize(left, limit), self.totalize(right, limit));
-        let at_least = |side: &[Lit], count: usize| match count {
-            0 => Lit::TRUE,
-            _ => side.get(count - 1).copied().unwrap_or(Lit::FALSE),
-        };
         let output = |count: usize| {
             let (mut ways, mut needs) = (Vec::new(), Vec::new());
             for ours in count.saturating_sub(right.len() + 1)..=count.min(left.len()) {
@@ -197,6 +201,26 @@ impl Circuit {
         Some(enough.signed(direct))
     }
 
+    /// For each value that both can have, and one more, whether each reaches it; if both are counts
+    /// that hardly overlap. Each has a totalizer of its own then, which other comparisons share.
+    fn side_by_side(&mut self, a: &Number, b: &Number, gap: &Number) -> Option<Vec<(Lit, Lit)>> {
+        let is_count = |number: &Number| {
+            let count = number.terms.len() as i128;
+            count > 0 && count * count <= MAX_TOTALIZER && number.terms.iter().all(|t| t.1 == 1)
+        };
+        let apart = gap.terms.len() > a.terms.len().max(b.terms.len());
+        if !(is_count(a) && is_count(b) && apart) || gap.low > 0 || gap.high < 0 {
+            return None;
+        }
+        let values = a.constant.max(b.constant)..=a.high.min(b.high) + 1;
+        let [ours, theirs] = [a, b].map(|number| {
+            let lits: Vec<Lit> = number.terms.iter().map(|term| term.0).collect();
+            let outputs = self.totalize(&lits, lits.len());
+            values.clone().map(|value| at_least(&outputs, (value - number.constant) as usize)).collect::<Vec<_>>()
+        });
+        Some(ours.into_iter().zip(theirs).collect())
+    }
+
     /// The bits of both at a common width, with the sign bits inverted so that order is kept.
     fn aligned(&mut self, a: &Number, b: &Number) -> Vec<(Lit, Lit)> {
         let (low, high) = (a.low.min(b.low), a.high.max(b.high));
@@ -209,7 +233,12 @@ impl Circuit {
     }
 
     pub fn less(&mut self, a: &Number, b: &Number) -> Result<Lit, Stop> {
-        if let Some(lit) = self.unary_at_least(&b.minus(a)?, 1) {
+        let gap = b.minus(a)?;
+        if let Some(pairs) = self.side_by_side(a, b, &gap) {
+            let ways: Vec<Lit> = pairs.into_iter().map(|(x, y)| self.and(!x, y)).collect();
+            return Ok(self.any(ways));
+        }
+        if let Some(lit) = self.unary_at_least(&gap, 1) {
             return Ok(lit);
         }
         let pairs = self.aligned(a, b).into_iter();
@@ -221,6 +250,9 @@ impl Circuit {
         if gap.low > 0 || gap.high < 0 {
             return Ok(Lit::FALSE);
         }
+        if let Some(pairs) = self.side_by_side(a, b, &gap) {
+            return Ok(self.same_count(&pairs));
+        }
         if let (Some(reached), Some(passed)) =
             (self.unary_at_least(&gap, 0), self.unary_at_least(&gap, 1))
         {
@@ -228,6 +260,18 @@ impl Circuit {
         }
         let same: Vec<Lit> = self.aligned(a, b).into_iter().map(|(x, y)| self.iff(x, y)).collect();
         Ok(self.all(same))
+    }
+
+    /// Counts are equal if they reach the same values, and differ if they stop at no value together.
+    fn same_count(&mut self, pairs: &[(Lit, Lit)]) -> Lit {
+        let mut stops = Vec::new();
+        for step in pairs.windows(2) {
+            let both = [self.and(step[0].0, !step[1].0), self.and(step[0].1, !step[1].1)];
+            stops.push(self.all(both));
+        }
+        let agree: Vec<Lit> = pairs.iter().map(|&(x, y)| self.iff(x, y)).collect();
+        let (exact, sufficient) = (self.any(stops), self.all(agree));
+        self.twin(exact, sufficient)
     }
 
     /// The number if `condition` holds, else 0.
