@@ -165,7 +165,7 @@ impl Question<'_> {
         } else {
             Term::new(graph, decomposition, placement, budget)?
         };
-        let Program { steps, words } = Program::new(graph, &term, &machine, &goal.given, budget)?;
+        let Program { steps, words } = Program::new(&term, &machine, &goal.given, budget)?;
         drop(term);
         let planner = Planner::new(machine, words, keep_plans).into();
         work(&Run { steps: &steps, planner, jobs, budget })

@@ -12,7 +12,7 @@ use super::Graph;
 use super::decomposition::Decomposition;
 use crate::budget::{Budget, Stop};
 
-/// One operation on a stack of graphs with marked vertices.
+/// One operation on a stack of graphs with marked vertices, numbered as in [`Term::ends`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
     /// Pushes the empty graph.
@@ -40,8 +40,11 @@ pub(crate) enum Placement {
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
     operations: Vec<Operation>,
-    /// How many vertices are forgotten before each one.
-    ranks: Vec<u32>,
+    /// The graph in the term's own numbers, in which it is read from front to back.
+    renumbered: Graph,
+    /// The given graph's numbers for the vertices and the edges.
+    vertices: Vec<u32>,
+    edges: Vec<u32>,
 }
 
 impl Term {
@@ -82,23 +85,32 @@ impl Term {
     ) -> Result<Term, Stop> {
         let length = 2 * graph.vertex_count() as usize + graph.edge_count() as usize;
         budget.reserve(16 * length as u64)?;
-        let (outline, ranks) = outline(graph, decomposition, root);
-        let first_end = |ends: &[u32]| ends.iter().copied().min_by_key(|&end| ranks[end as usize]);
-        let owners = graph.edges().map(|ends| first_end(ends).unwrap_or(graph.vertex_count()));
-        let mut builder = Builder {
-            graph,
-            placement,
-            waiting: Groups::new(graph.vertex_count() + 1, &owners.collect::<Vec<_>>()),
-            operations: Vec::with_capacity(length + 1),
-            marked: Marked::default(),
-        };
+        let (outline, vertices) = outline(graph, decomposition, root);
+        let (mut ranks, count) = (vec![0; vertices.len()], graph.vertex_count());
+        (0..).zip(&vertices).for_each(|(rank, &vertex)| ranks[vertex as usize] = rank);
+        let rank = |&end: &u32| ranks[end as usize];
+        let owners = graph.edges().map(|ends| ends.iter().map(rank).min().unwrap_or(count));
+        let mut waiting = Groups::new(count + 1, &owners.collect::<Vec<_>>());
+        let edges = std::mem::replace(&mut waiting.members, (0..graph.edge_count()).collect());
+        let (mut renumbered, mut ends) = (Graph::with_vertices(count), Vec::new());
+        for chunk in edges.chunks(256) {
+            // Loops this tight let the processor wait for many scattered reads at once.
+            let lists: Vec<&[u32]> = chunk.iter().map(|&edge| graph.ends(edge)).collect();
+            ends.clear();
+            lists.iter().for_each(|list| ends.extend_from_slice(list));
+            ends.iter_mut().for_each(|end| *end = rank(end));
+            let mut rest = &ends[..];
+            lists.iter().flat_map(|list| rest.split_off(..list.len())).for_each(|ends| renumbered.add_edge(ends));
+        }
+
+        let (operations, marked) = (Vec::with_capacity(length + 1), Marked::default());
+        let mut builder = Builder { graph: &renumbered, placement, waiting, operations, marked };
         for operation in outline {
             budget.poll()?;
             builder.complete(operation);
         }
-        let endless = builder.waiting.of(graph.vertex_count());
-        builder.operations.extend(endless.iter().map(|&edge| Operation::Edge(edge)));
-        Ok(Term { operations: builder.operations, ranks })
+        builder.add_edges_of(count);
+        Ok(Term { operations: builder.operations, renumbered, vertices, edges })
     }
 
     /// The operations, operands first.
@@ -106,13 +118,23 @@ impl Term {
         &self.operations
     }
 
-    /// How many vertices are forgotten before this one.
-    pub fn rank(&self, vertex: u32) -> u32 {
-        self.ranks[vertex as usize]
+    /// The ends of an edge. The term numbers the vertices in the order in which it forgets them.
+    pub fn ends(&self, edge: u32) -> &[u32] {
+        self.renumbered.ends(edge)
+    }
+
+    /// The given graph's number for a vertex of the term.
+    pub fn vertex(&self, vertex: u32) -> u32 {
+        self.vertices[vertex as usize]
+    }
+
+    /// The given graph's number for an edge of the term.
+    pub fn edge(&self, edge: u32) -> u32 {
+        self.edges[edge as usize]
     }
 }
 
-/// The term without the operations that add vertices and edges, and the rank of each vertex.
+/// The term without the operations that add vertices and edges, and the vertices in order.
 fn outline(graph: &Graph, tree: &Decomposition, root: u32) -> (Vec<Operation>, Vec<u32>) {
     let none = tree.len();
     let mut parents: Vec<u32> = (0..none).map(|bag| tree.parent(bag).unwrap_or(none)).collect();
@@ -125,8 +147,8 @@ fn outline(graph: &Graph, tree: &Decomposition, root: u32) -> (Vec<Operation>, V
         parent != none && tree.bag(parent).binary_search(vertex).is_ok()
     };
     let mut children = Groups::new(none + 1, &parents);
-    let (mut outline, mut ranks) = (Vec::new(), vec![0; graph.vertex_count() as usize]);
-    let (mut path, mut forgotten) = (vec![(root, 0)], 0);
+    let (mut outline, mut vertices) = (Vec::new(), Vec::with_capacity(graph.vertex_count() as usize));
+    let mut path = vec![(root, 0)];
     while let Some((bag, done)) = path.pop() {
         let below = children.of(bag);
         match (done, below.len()) {
@@ -143,12 +165,11 @@ fn outline(graph: &Graph, tree: &Decomposition, root: u32) -> (Vec<Operation>, V
             continue;
         }
         for &vertex in tree.bag(bag).iter().filter(|vertex| !stays(bag, vertex)) {
-            outline.push(Operation::Forget(vertex));
-            ranks[vertex as usize] = forgotten;
-            forgotten += 1;
+            outline.push(Operation::Forget(vertices.len() as u32));
+            vertices.push(vertex);
         }
     }
-    (outline, ranks)
+    (outline, vertices)
 }
 
 /// The numbers below some bound, grouped by a key.

@@ -104,19 +104,33 @@ pub(super) struct Node {
     pub kind: Kind,
     pub senses: Senses,
     states: Interner,
-    steps: FxHashMap<(State, Letter), State>,
+    /// The letters met so far are numbered, which keeps the entries of `steps` small.
+    letters: FxHashMap<Letter, u32>,
+    last_letter: Option<(Letter, u32)>,
+    steps: FxHashMap<(State, u32), State>,
     joins: FxHashMap<(State, State), State>,
 }
 
 impl Node {
     pub fn new(kind: Kind, senses: Senses) -> Node {
-        let (steps, joins) = Default::default();
-        Node { kind, senses, states: Interner::default(), steps, joins }
+        let (states, letters, steps, joins) = Default::default();
+        Node { kind, senses, states, letters, last_letter: None, steps, joins }
     }
 
     /// The number of states met so far, apart from the sinks.
     pub fn len(&self) -> usize {
         self.states.len()
+    }
+
+    #[inline]
+    fn number(&mut self, letter: Letter) -> u32 {
+        match self.last_letter {
+            Some((last, number)) if last == letter => number,
+            _ => {
+                let next = self.letters.len() as u32;
+                self.last_letter.insert((letter, *self.letters.entry(letter).or_insert(next))).1
+            }
+        }
     }
 
     fn words(&self, state: State) -> &[u32] {
@@ -142,7 +156,7 @@ fn open(nodes: &mut [Node], part: Part) -> (&mut Node, &mut [Node]) {
     nodes[..=part.node].split_last_mut().expect("the range is not empty")
 }
 
-fn remember<K: Eq + std::hash::Hash>(cache: &mut FxHashMap<K, State>, key: K, state: State) {
+fn remember(cache: &mut FxHashMap<(u32, u32), State>, key: (u32, u32), state: State) {
     if cache.len() >= MAX_CACHED {
         cache.clear();
     }
@@ -181,12 +195,13 @@ impl Part {
         mut letter: Letter,
         budget: &Budget,
     ) -> Result<State, Stop> {
-        let node = &nodes[self.node];
+        let node = &mut nodes[self.node];
         if state < SINKS || !node.senses.notices(letter.action) {
             return Ok(state);
         }
         letter.label &= node.senses.bits;
-        match node.steps.get(&(state, letter)) {
+        let key = (state, node.number(letter));
+        match node.steps.get(&key) {
             Some(&known) => Ok(self.view(known)),
             None => self.step_anew(nodes, state, letter, budget),
         }
@@ -218,7 +233,8 @@ impl Part {
             }
         }
         let next = node.settle(below, &words, verdict);
-        remember(&mut node.steps, (state, letter), next);
+        let key = (state, node.number(letter));
+        remember(&mut node.steps, key, next);
         Ok(self.view(next))
     }
 

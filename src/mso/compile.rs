@@ -164,10 +164,11 @@ impl<'a> Compiler<'a> {
         let Block { guesses, forbidden, conjuncts, .. } = std::mem::take(&mut self.block);
         let [vertices, edges] = forbidden.map(|sets| self.any(&sets));
         let (circuit, body) = (self.circuit(vertices, edges), self.product(conjuncts)?);
-        let mut senses = self.senses(&circuit, edges) | self.nodes[body.node].senses;
+        let own = self.senses(&circuit, edges);
+ let mut senses = own | self.nodes[body.node].senses;
         senses.bits &= !(guesses.vertices | guesses.edges);
         senses.edges |= guesses.edges != 0;
-        Ok((Projection::new(guesses, circuit, body), senses))
+        Ok((Projection::new(guesses, circuit, own, body), senses))
     }
 
     fn bits_of(&self, vars: &[Var]) -> SmallVec<[Label; 4]> {

@@ -10,12 +10,11 @@ use super::goal::{Element, Labelling};
 use super::letter::{Action, Letter};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
-use crate::graph::Graph;
 use crate::graph::term::{Operation, Term};
 use crate::logic::SortId;
 
 /// The sort of edges.
-pub(super) const EDGES: SortId = SortId(1);
+const EDGES: SortId = SortId(1);
 
 /// One operation on a stack of tables.
 #[derive(Clone, Copy, Debug)]
@@ -37,11 +36,10 @@ pub(super) struct Program {
     pub words: Interner<Letter>,
 }
 
-struct Speller<'a> {
-    term: &'a Term,
+struct Speller {
     program: Program,
     pending: Vec<Letter>,
-    /// The ranks of the marked vertices of the top graph, ascending, and those of the graphs below.
+    /// The marked vertices of the top graph, ascending, and those of the graphs below.
     slots: Vec<u32>,
     below: Vec<Vec<u32>>,
     /// The pairs of `adj` and of `arc` so far, if they must not repeat.
@@ -51,7 +49,6 @@ struct Speller<'a> {
 impl Program {
     /// The program for a term with at most [`MAX_SLOTS`](super::letter::MAX_SLOTS) marks.
     pub fn new(
-        graph: &Graph,
         term: &Term,
         machine: &Machine,
         given: &Labelling,
@@ -60,19 +57,19 @@ impl Program {
         let senses = machine.senses;
         let (program, pending, slots, below) = Default::default();
         let linked = senses.degrees.then(Default::default);
-        let mut speller = Speller { term, program, pending, slots, below, linked };
+        let mut speller = Speller { program, pending, slots, below, linked };
         for &operation in term.operations() {
             match operation {
                 Operation::Empty => speller.start(),
                 Operation::Parallel => speller.join(),
-                Operation::Vertex(atom) => {
-                    let slot = speller.slot(atom);
-                    speller.slots.insert(slot.into(), term.rank(atom));
-                    let label = given.get(Element { sort: VERTICES, atom }) & senses.bits;
+                Operation::Vertex(vertex) => {
+                    let slot = speller.slot(vertex);
+                    speller.slots.insert(slot.into(), vertex);
+                    let label = given.get(Element { sort: VERTICES, atom: term.vertex(vertex) }) & senses.bits;
                     speller.pending.push(Letter { action: Action::Vertex(slot), label });
                 }
-                Operation::Edge(atom) => {
-                    let (edge, ends) = (Element { sort: EDGES, atom }, graph.ends(atom));
+                Operation::Edge(edge) => {
+                    let (edge, ends) = (Element { sort: EDGES, atom: term.edge(edge) }, term.ends(edge));
                     if senses.adj || senses.arc {
                         speller.link(ends, senses.adj, senses.arc);
                     }
@@ -86,11 +83,11 @@ impl Program {
                         speller.flush(Some(edge));
                     }
                 }
-                Operation::Forget(atom) => {
+                Operation::Forget(vertex) => {
                     budget.poll()?;
                     speller.slots.remove(0);
                     speller.pending.push(Action::Forget.into());
-                    speller.flush(Some(Element { sort: VERTICES, atom }));
+                    speller.flush(Some(Element { sort: VERTICES, atom: term.vertex(vertex) }));
                 }
             }
         }
@@ -100,11 +97,10 @@ impl Program {
     }
 }
 
-impl Speller<'_> {
+impl Speller {
     /// The slot that a vertex has, or is to take.
     fn slot(&self, vertex: u32) -> u8 {
-        let rank = self.term.rank(vertex);
-        self.slots.iter().filter(|&&other| other < rank).count() as u8
+        self.slots.iter().filter(|&&other| other < vertex).count() as u8
     }
 
     fn flush(&mut self, subject: Option<Element>) {
@@ -129,7 +125,7 @@ impl Speller<'_> {
         self.slots.sort_unstable();
         self.slots.dedup();
         let spreads = [left, right].map(|side| {
-            let vacant = (0..).zip(&self.slots).filter(|(_, rank)| !side.contains(rank));
+            let vacant = (0..).zip(&self.slots).filter(|(_, vertex)| !side.contains(vertex));
             Action::Spread(vacant.map(|(slot, _)| 1 << slot).sum()).into()
         });
         self.program.steps.push(Step::Join { word: self.program.words.intern(&spreads) });

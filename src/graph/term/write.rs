@@ -18,7 +18,7 @@ impl Term {
                 bags.push((vertex, marked.top.clone()));
             }
         }
-        let mut marks = vec![0; self.ranks.len()];
+        let mut marks = vec![0; self.vertices.len()];
         for (vertex, bag) in bags.into_iter().rev() {
             let taken = |mark: &u32| bag.iter().any(|&other| marks[other as usize] == *mark);
             marks[vertex as usize] = (0..).find(|mark| !taken(mark)).unwrap_or_default();
@@ -28,9 +28,9 @@ impl Term {
 
     /// Writes the mark of each vertex, and then its name.
     pub fn write_marks(&self, out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-        (0..)
-            .zip(self.marks())
-            .try_for_each(|(vertex, mark)| writeln!(out, "{mark} {}", name(graph, vertex)))
+        let mut marks: Vec<(u32, u32)> = (0..).zip(self.marks()).collect();
+        marks.sort_unstable_by_key(|&(vertex, _)| self.vertex(vertex));
+        marks.iter().try_for_each(|&(vertex, mark)| writeln!(out, "{mark} {}", self.name(graph, vertex)))
     }
 
     /// Writes the term in postfix order, one operation on marks a line, with names in comments.
@@ -40,10 +40,10 @@ impl Term {
         self.operations.iter().try_for_each(|&operation| match operation {
             Operation::Empty => writeln!(out, "empty"),
             Operation::Vertex(vertex) => {
-                writeln!(out, "vertex {} // {}", mark(vertex), name(graph, vertex))
+                writeln!(out, "vertex {} // {}", mark(vertex), self.name(graph, vertex))
             }
             Operation::Edge(edge) => {
-                let ends = graph.ends(edge).iter().map(|&end| format!(" {}", mark(end)));
+                let ends = self.ends(edge).iter().map(|&end| format!(" {}", mark(end)));
                 writeln!(out, "edge{}", ends.collect::<String>())
             }
             Operation::Forget(vertex) => writeln!(out, "forget {}", mark(vertex)),
@@ -54,12 +54,12 @@ impl Term {
     /// Writes the nice decomposition, children first: a node's number, kind, children and bag.
     pub fn write_nice(&self, out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
         let names = |vertices: &[u32]| {
-            vertices.iter().map(|&vertex| name(graph, vertex)).collect::<Vec<_>>().join(", ")
+            vertices.iter().map(|&vertex| self.name(graph, vertex)).collect::<Vec<_>>().join(", ")
         };
         let mut count = 0;
         let mut node = |kind: String, bag: &[u32]| {
             let mut bag = bag.to_vec();
-            bag.sort_unstable();
+            bag.sort_unstable_by_key(|&vertex| self.vertex(vertex));
             count += 1;
             writeln!(out, "{count}: {kind} {{{}}}", names(&bag)).map(|()| count)
         };
@@ -70,7 +70,7 @@ impl Term {
                 Operation::Empty => "leaf".to_owned(),
                 Operation::Vertex(new) => format!("introduce {} over {}", names(&[new]), child()),
                 Operation::Edge(edge) => {
-                    format!("edge ({}) over {}", names(graph.ends(edge)), child())
+                    format!("edge ({}) over {}", names(self.ends(edge)), child())
                 }
                 Operation::Forget(old) => format!("forget {} over {}", names(&[old]), child()),
                 Operation::Parallel => {
@@ -92,11 +92,11 @@ impl Term {
         }
         Ok(())
     }
-}
 
 /// A vertex's name, quoted unless it is one plain word.
-fn name(graph: &Graph, vertex: u32) -> String {
-    let name = graph.name(vertex);
+fn name(&self, graph: &Graph, vertex: u32) -> String {
+    let name = graph.name(self.vertex(vertex));
     let plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     if plain { name } else { format!("{name:?}") }
+}
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FALSE, Node, Part};
+use super::{FALSE, Node, Part, Senses};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::mso::cells::{Cells, Circuit, VACANT};
@@ -33,6 +33,8 @@ pub(crate) struct Projection {
     pub cells: Cells,
     /// No atom is forbidden.
     lenient: bool,
+    /// What the cells notice.
+    senses: Senses,
     rows: Interner,
     /// The labels and cells that a new vertex may get, by the bits that are not guessed.
     entrances: FxHashMap<Label, Vec<(Label, u32)>>,
@@ -60,11 +62,11 @@ impl Batch {
 }
 
 impl Projection {
-    pub fn new(guesses: Guesses, forbidden: Circuit, body: Part) -> Projection {
+    pub fn new(guesses: Guesses, forbidden: Circuit, senses: Senses, body: Part) -> Projection {
         let lenient = forbidden.is_empty();
         let (cells, rows, entrances) =
             (Cells::new(forbidden), Interner::default(), FxHashMap::default());
-        Projection { guesses, body, cells, lenient, rows, entrances }
+        Projection { guesses, body, cells, lenient, senses, rows, entrances }
     }
 
     /// The number of rows met so far.
@@ -195,7 +197,7 @@ impl Projection {
                         let start = next.words.len();
                         next.words.extend_from_slice(row);
                         let slots = &mut next.words[start + 1..];
-                        let alive = self.lenient
+                        let alive = !self.senses.edges
                             || !self.cells.edge(slots, Letter { label, ..letter })
                                 && !ones(ends).any(|slot| self.is_forbidden(slots[slot]));
                         close(next, alive, label, (from, label))?;
@@ -205,8 +207,10 @@ impl Projection {
             Action::Link { from, to, adj, arc } => {
                 next.reset(batch.width);
                 let (from, to) = (1 + usize::from(from), 1 + usize::from(to));
+let noticed = self.senses.notices(letter.action);
                 for (row, &tag) in batch.rows() {
-                    let [a, b] = self.cells.link([row[from], row[to]], adj, arc);
+                    let ends = [row[from], row[to]];
+ let [a, b] = if noticed { self.cells.link(ends, adj, arc) } else { ends };
                     if !self.is_forbidden(a) && !self.is_forbidden(b) {
                         let start = next.words.len();
                         next.words.extend_from_slice(row);
