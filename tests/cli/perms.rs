@@ -84,6 +84,22 @@ fn the_benchmark_measures_every_store_in_both_orders() {
 }
 
 #[test]
+fn the_benchmark_takes_its_groups_from_real_searches() {
+    let answer =
+        remo("perms bench --sets searches --store automaton --order sorted --rounds 1 --json")
+            .json();
+    let sets: Vec<_> = answer["rows"].as_array().unwrap().iter().map(|row| &row["set"]).collect();
+    assert_eq!(
+        sets,
+        [
+            "1044 groups of graphs on 7",
+            "318 groups of partial orders on 6",
+            "317 groups of 4 by 4 matrices"
+        ]
+    );
+}
+
+#[test]
 fn the_benchmark_is_also_a_table_a_csv_file_and_a_plot() {
     let scratch = Scratch::with(&[("plot.svg", "")]);
     let run = scratch.remo("perms bench --sets subgroups --degree 6 --order sorted -o plot.svg");

@@ -1,5 +1,7 @@
 //! `remo perms bench`.
 
+mod searches;
+
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -164,7 +166,9 @@ fn measure(args: &Args, context: &Context, trials: &mut Vec<Trial>) -> Result<()
                         .try_for_each(&mut run)?;
                 }
             }
-            Sets::Searches => {}
+            Sets::Searches => searches::workloads(args.seed, &context.budget)?
+                .into_iter()
+                .try_for_each(&mut run)?,
         }
     }
     Ok(())
