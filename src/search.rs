@@ -23,6 +23,7 @@ mod space;
 mod split;
 #[cfg(test)]
 mod tests;
+mod vectorise;
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, OnceLock, PoisonError};

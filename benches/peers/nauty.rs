@@ -1,8 +1,54 @@
-//! nauty
+//! Enumeration from a plain spec, beside nauty's generators for that one kind of structure.
 
-use crate::harness::{Bench, Outcome};
+use std::process::Command;
 
-/// Runs the suite.
-pub fn run(_: &mut Bench) -> Outcome {
-    Err("not built yet".into())
+use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
+
+/// The work, our spec and scopes, and nauty's program with the arguments that make it only count.
+const CASES: [(&str, &str, &[&str], &str, &[&str]); 5] = [
+    ("connected graphs on 9", "connected-graphs", &["V=9"], "geng", &["-c", "-u", "9"]),
+    ("connected graphs on 10", "connected-graphs", &["V=10"], "geng", &["-c", "-u", "10"]),
+    ("triangle-free graphs on 11", "triangle-free", &["V=11"], "geng", &["-t", "-u", "11"]),
+    ("6×6 matrices", "matrices", &["A=6", "B=6"], "genbg", &["-u", "6", "6"]),
+    ("posets on 9", "posets", &["A=9"], "genposetg", &["9"]),
+];
+
+/// Runs the suite. The search visits every class; Burnside's lemma gets a row of its own.
+pub fn run(bench: &mut Bench) -> Outcome {
+    heading("nauty");
+    for (work, spec, scopes, generator, arguments) in
+        CASES.into_iter().filter(|case| bench.wants(case.0))
+    {
+        let Some(generator) = bench.peer(&format!("nauty-{generator}")) else { continue };
+        let count = |options: &[&str]| {
+            let mut command = bench.remo();
+            command
+                .arg("count")
+                .arg(bench.project_file(&format!("specs/{spec}.remo")))
+                .args(options);
+            command.args(scopes.iter().flat_map(|scope| ["--scope", scope]));
+            command
+        };
+        let mut theirs = Command::new(generator);
+        theirs.args(arguments);
+        let [ours, theirs] = bench.in_turns([&mut count(&["--engine", "search"]), &mut theirs])?;
+        agree(work, classes(&ours), generated(&theirs))?;
+        row(work, &ours, &theirs);
+        if spec == "matrices" {
+            let [summed] = bench.in_turns([&mut count(&[])])?;
+            agree(work, classes(&summed), generated(&theirs))?;
+            row(&format!("{work}, only counted, by Burnside's lemma"), &summed, &theirs);
+        }
+    }
+    Ok(())
+}
+
+fn classes(run: &Measured) -> Option<u64> {
+    run.json()["classes"].as_str()?.parse().ok()
+}
+
+/// The first number on the line in which a generator sums up.
+fn generated(run: &Measured) -> Option<u64> {
+    let summary = run.err.lines().find(|line| line.starts_with(">Z") || line.contains("posets"))?;
+    summary.split(|c: char| !c.is_ascii_digit()).find_map(|digits| digits.parse().ok())
 }

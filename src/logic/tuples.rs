@@ -98,22 +98,33 @@ impl TupleSet {
 
     /// The positions of the tuples that begin with `prefix`, in logarithmic time.
     pub fn starting_with(&self, prefix: &[Atom]) -> Range<usize> {
-        let start = self.first_beyond(0, prefix, Ordering::Less);
-        start..self.first_beyond(start, prefix, Ordering::Equal)
+        let start = self.first_beyond(0..self.len(), prefix, Ordering::Less);
+        // Most runs are short, so the end is bracketed by doubling.
+        let mut reach = 1;
+        while start + reach < self.len() && compare(self.tuple(start + reach), prefix).is_eq() {
+            reach *= 2;
+        }
+        start
+            ..self.first_beyond(
+                start + reach / 2..self.len().min(start + reach),
+                prefix,
+                Ordering::Equal,
+            )
     }
 
     /// Whether the tuple is a member, in logarithmic time.
     pub fn contains(&self, tuple: &[Atom]) -> bool {
-        let index = self.first_beyond(0, tuple, Ordering::Less);
-        index < self.len() && self.tuple(index) == tuple
+        let index = self.first_beyond(0..self.len(), tuple, Ordering::Less);
+        index < self.len() && compare(self.tuple(index), tuple).is_eq()
     }
 
-    /// The first position from `low` on whose tuple compares with `prefix` as more than `limit`.
-    fn first_beyond(&self, mut low: usize, prefix: &[Atom], limit: Ordering) -> usize {
-        let mut high = self.len();
+    /// The first position in a range whose tuple compares with `prefix` as more than `limit`.
+    #[inline]
+    fn first_beyond(&self, range: Range<usize>, prefix: &[Atom], limit: Ordering) -> usize {
+        let Range { start: mut low, end: mut high } = range;
         while low < high {
             let middle = low + (high - low) / 2;
-            if self.tuple(middle)[..prefix.len()].cmp(prefix) <= limit {
+            if compare(self.tuple(middle), prefix) <= limit {
                 low = middle + 1;
             } else {
                 high = middle;
@@ -166,5 +177,14 @@ impl TupleSet {
     pub fn project(&self, order: &[u8]) -> TupleSet {
         let atoms = self.iter().flat_map(|tuple| order.iter().map(|&from| tuple[from as usize]));
         TupleSet::from_flat(order.len(), atoms.collect())
+    }
+}
+
+/// Compares the start of a tuple with a prefix.
+#[inline(always)]
+fn compare(tuple: &[Atom], prefix: &[Atom]) -> Ordering {
+    match prefix {
+        [only] => tuple[0].cmp(only),
+        _ => tuple[..prefix.len()].cmp(prefix),
     }
 }

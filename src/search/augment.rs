@@ -122,7 +122,7 @@ impl Augmentation<'_> {
         {
             return Ok(None);
         }
-        self.label(branch.len(), 0, None)
+        self.label(branch.len()).map(Some)
     }
 
     fn assume(&mut self, point: usize, values: Partial) -> bool {
@@ -136,18 +136,16 @@ impl Augmentation<'_> {
         self.cursor.assume(ones(level.bits & (values.set | values.clear)).flat_map(literals))
     }
 
-    fn label(
-        &mut self,
-        count: usize,
-        favoured: u32,
-        leader: Option<usize>,
-    ) -> Result<Option<Automorphisms>, Stop> {
+    /// The automorphisms of the structure on the first `count` points.
+    fn label(&mut self, count: usize) -> Result<Automorphisms, Stop> {
+        self.profiles.begin_labelling(&mut self.labeller, count, 0, None);
+        self.finish_labelling()
+    }
+
+    fn finish_labelling(&mut self) -> Result<Automorphisms, Stop> {
         self.cursor.counters.labellings += 1;
-        let leads =
-            self.profiles.label(&mut self.labeller, count, favoured, leader, self.budget)?;
-        let order =
-            || self.labeller.order_factors().iter().map(|&factor| u128::from(factor)).product();
-        Ok(leads.then(|| Automorphisms { order: order(), labelled: true }))
+        let order = self.profiles.finish_labelling(&mut self.labeller, self.budget)?;
+        Ok(Automorphisms { order, labelled: true })
     }
 
     /// Walks everything below the structure on the points before `point`.
@@ -220,7 +218,7 @@ impl Augmentation<'_> {
         let mut walk = || {
             if !symmetry.find_twins(self.plan, &self.profiles, point, group.order) {
                 if !group.labelled {
-                    self.label(point, 0, None)?;
+                    self.label(point)?;
                 }
                 symmetry.complete(
                     &self.labeller,
@@ -270,11 +268,32 @@ impl Augmentation<'_> {
         let Some(stabiliser) = symmetry.stabiliser(extension, self.budget)? else {
             return Ok(None);
         };
-        if ones(rivals.into()).all(|rival| self.profiles.are_twins(rival, point)) {
-            let orbit = u128::from(rivals.count_ones() + 1);
-            return Ok(Some(Automorphisms { order: stabiliser * orbit, labelled: false }));
+        // Once only twins tie with the new point, they are its orbit.
+        let profiles = &self.profiles;
+        let settled = |tied: u32| {
+            let only_twins = ones(tied.into()).all(|rival| profiles.are_twins(rival, point));
+            only_twins.then(|| Automorphisms {
+                order: stabiliser * u128::from(tied.count_ones() + 1),
+                labelled: false,
+            })
+        };
+        if let Some(group) = settled(rivals) {
+            return Ok(Some(group));
         }
-        self.label(point + 1, rivals | 1 << point, Some(point))
+        if !profiles.begin_labelling(
+            &mut self.labeller,
+            point + 1,
+            rivals | 1 << point,
+            Some(point),
+        ) {
+            return Ok(None);
+        }
+        let tied = self.labeller.first_cell().iter().fold(0, |tied, &rival| tied | 1 << rival);
+        if let Some(group) = settled(tied & rivals) {
+            return Ok(Some(group));
+        }
+        let group = self.finish_labelling()?;
+        Ok(self.labeller.leads(point as u32).then_some(group))
     }
 
     /// Drops pending intervals, the smallest first, until one may hold a model.

@@ -19,9 +19,9 @@ use gates::Gates;
 use translate::Translator;
 
 /// The most gate operations spent on one conjunct.
-const MAX_WORK: usize = 3 << 20;
+const MAX_WORK: usize = 1 << 20;
 /// The most clauses of a problem, counted before repeats are dropped.
-const MAX_CLAUSES: u64 = 600_000;
+const MAX_CLAUSES: u64 = 200_000;
 /// Past this many words of cells, the table of watches would outweigh the gain.
 const MAX_WORDS: usize = 4096;
 

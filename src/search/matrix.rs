@@ -192,7 +192,9 @@ pub(super) fn close(matrix: &Words, half: Shape) {
         rows.iter_mut().zip(matrix).for_each(|(row, word)| *row = word.get() as u16);
         for via in 0..size {
             let (onward, bit) = (rows[via], 1 << via);
-            rows = rows.map(|row| row | if row & bit == 0 { 0 } else { onward });
+            for row in &mut rows {
+                *row |= if *row & bit == 0 { 0 } else { onward };
+            }
         }
         return matrix.iter().zip(rows).for_each(|(word, row)| word.set(row.into()));
     }

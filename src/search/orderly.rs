@@ -150,10 +150,8 @@ impl Orderly<'_> {
 
     /// Among many atoms a test costs too much to follow every cell, so it follows every atom.
     fn is_worth_testing(&self, before: usize, now: usize) -> bool {
-        const FEW_ATOMS: usize = 24;
         let items = &self.sequence.items;
-        before < now
-            && (self.sequence.places.len() <= FEW_ATOMS || items[before].need != items[now].need)
+        before < now && (!self.sequence.is_wide() || items[before].need != items[now].need)
     }
 
     fn is_leader(&self, stage: usize, exact: bool) -> Result<bool, Stop> {

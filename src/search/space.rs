@@ -5,6 +5,7 @@ use super::ground::Grounder;
 use super::interval::{self, Interval, Literal, Unknown};
 use super::normalise::normalise;
 use super::program::{Machine, Program};
+use super::vectorise::vectorise;
 use super::{Options, Walk};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Points, Problem, RelId};
@@ -52,6 +53,7 @@ impl<'a> Space<'a> {
             budget.stats().add("intervals pruned", 1);
             return Ok(None);
         }
+        vectorise(&mut logic, &mut conjuncts);
         let program = Program::compile(&logic, &problem.bounds, &unknowns, &conjuncts, budget)?;
         // Where more tuples can only help, the models lie at the top of the lattice.
         let signs = problem.logic.signs(&problem.constraints);

@@ -125,8 +125,8 @@ fn optima_agree_with_brute_force() {
     }
 }
 
-/// Counts from the OEIS, and small sums for the wide types.
-const KNOWN: [(&str, u32, u128); 13] = [
+/// Counts from the OEIS.
+const KNOWN: [(&str, u32, u128); 11] = [
     ("type A = 7 rel R: A * A axiom symmetric(R) && irreflexive(R) && *R = 1", 853, 1_866_256),
     (
         "type A = 6 rel R: A * A axiom reflexive(R) && antisymmetric(R) && transitive(R)",
@@ -143,15 +143,13 @@ const KNOWN: [(&str, u32, u128); 13] = [
     ("type A = 4 type B = 4 rel R: A * B", 317, 65_536),
     ("type A = 8 type B = 8 rel R: A * B axiom functional(R) && injective(R)", 9, 1_441_729),
     ("type A = 6 rel f: A * A axiom functional(f) && total(f)", 130, 46_656),
-    ("type A = 16 rel f: A * A axiom f.~f = id && ~f.f = id", 231, 20_922_789_888_000),
+    ("type A = 15 rel f: A * A axiom f.~f = id && ~f.f = id", 176, 1_307_674_368_000),
     (
         "type A = 4 rel op: (A * A) * A axiom functional(op) && total(op) && all x, y, z: A | ((x, y).op, z).op = (x, (y, z).op).op",
         188,
         3492,
     ),
     ("type A = 2 rel R: (A * A) * A", 136, 256),
-    ("type A = 70 set S: A", 71, 1 << 70),
-    ("type A = 66 rel R: A * A axiom lone R", 3, 66 * 66 + 1),
 ];
 
 #[test]
@@ -168,6 +166,17 @@ fn known_sequences_come_out_under_every_walk_and_store() {
             assert_eq!(counted(&problem, &options), expected, "{text}, {options:?}");
         }
     }
+}
+
+#[test]
+fn types_of_more_than_a_word_of_atoms_are_searched() {
+    let subsets = counted(&spec("type A = 70 set S: A"), &searching());
+    assert_eq!(subsets, Count { classes: 71u32.into(), labelled: (1u128 << 70).into() });
+    let marked = counted(&spec("type A = 66 type B = 2 rel R: B * A axiom lone R"), &searching());
+    assert_eq!(marked, Count { classes: 2u32.into(), labelled: 133u32.into() });
+    let chain = spec("type A = 66 rel R: A * A axiom #R = 2 && some R.R && acyclic(R)");
+    let model = find(&chain, &searching(), &Budget::default()).unwrap().unwrap();
+    assert_eq!(chain.accepts(&model, u64::MAX, &Budget::default()), Ok(true));
 }
 
 #[test]

@@ -92,6 +92,12 @@ impl Labeller {
         self.refine(0, leader).is_some()
     }
 
+    /// The points that may still come first.
+    pub fn first_cell(&self) -> &[u32] {
+        let root = &self.levels[0];
+        &root.order[root.cell_at(0)]
+    }
+
     /// Searches the tree.
     pub fn finish(&mut self, holds: &impl Membership, budget: &Budget) -> Result<(), Stop> {
         self.generators.clear();

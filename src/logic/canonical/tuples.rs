@@ -78,7 +78,7 @@ impl Tuples {
     pub(super) fn sign(&self, colours: &[u64], signatures: &mut [u64]) {
         signatures.fill(0);
         for pair in &self.pairs {
-            let [a, b] = pair.ends.map(|end| end as usize);
+            let (a, b) = (pair.ends[0] as usize, pair.ends[1] as usize);
             signatures[a] = signatures[a].wrapping_add(colours[b].wrapping_mul(pair.forward));
             signatures[b] = signatures[b].wrapping_add(colours[a].wrapping_mul(pair.backward));
         }
@@ -95,7 +95,7 @@ impl Tuples {
     /// Whether the permutation takes every tuple to a tuple.
     pub(super) fn kept_by(&self, images: &[u32], holds: &impl Membership) -> bool {
         let pair_kept = |pair: &Pair| {
-            let image = pair.ends.map(|end| images[end as usize]);
+            let image = [images[pair.ends[0] as usize], images[pair.ends[1] as usize]];
             image == pair.ends || holds(pair.label, &image)
         };
         let other_kept = |(label, points): (u32, &[u32])| {

@@ -75,14 +75,15 @@ impl<'a> Extensions<'a> {
         self.implying = [0; 2];
         self.long.clear();
         for clause in &self.level.clauses {
-            if !clause.earlier.iter().any(|&literal| interval.has(literal)) {
-                self.add_clause(clause.now, &mut forced);
-            }
+            let satisfied =
+                clause.earlier.iter().fold(false, |any, &literal| any | interval.has(literal));
+            self.add_clause(clause.now, !satisfied, &mut forced);
         }
         for &(twin, point) in &symmetry.twins {
             if let Some(top) = (self.level.bits >> point & self.plan.column).checked_ilog2() {
                 self.add_clause(
                     Partial { set: 1 << top << twin, clear: 1 << top << point },
+                    true,
                     &mut forced,
                 );
             }
@@ -100,20 +101,25 @@ impl<'a> Extensions<'a> {
         self.pending.push((forced, forced));
     }
 
-    #[inline]
-    fn add_clause(&mut self, clause: Partial, forced: &mut Partial) {
+    /// Whether a clause `applies` is hard to predict, so it is a mask here and not a branch.
+    #[inline(always)]
+    fn add_clause(&mut self, clause: Partial, applies: bool, forced: &mut Partial) {
+        let mask = u64::from(applies).wrapping_neg();
+        let part = |bits: u64| Partial {
+            set: clause.set & bits & mask,
+            clear: clause.clear & bits & mask,
+        };
         let bits = clause.set | clause.clear;
         let (low, rest) = (bits & bits.wrapping_neg(), bits & (bits - 1));
         if rest == 0 {
-            forced.merge(clause);
+            forced.merge(part(bits));
         } else if rest & (rest - 1) != 0 {
-            self.long.push(clause);
+            self.long.extend(applies.then_some(clause));
         } else {
             for (failed, other) in [(low, rest), (rest, low)] {
                 let value = usize::from(clause.clear & failed != 0);
-                self.implied[value][failed.trailing_zeros() as usize % 64]
-                    .merge(Partial { set: clause.set & other, clear: clause.clear & other });
-                self.implying[value] |= failed;
+                self.implied[value][failed.trailing_zeros() as usize % 64].merge(part(other));
+                self.implying[value] |= failed & mask;
             }
         }
     }

@@ -98,23 +98,19 @@ impl<'a> Profiles<'a> {
     /// Has the labeller take in the first `count` points, with the `favoured` ones coming first.
     ///
     /// Gives `false` if it is already certain that `leader` does not come first.
-    pub fn label(
+    pub fn begin_labelling(
         &self,
         labeller: &mut Labeller,
         count: usize,
         favoured: u32,
         leader: Option<usize>,
-        budget: &Budget,
-    ) -> Result<bool, Stop> {
-        let size = self.plan.levels.len();
+    ) -> bool {
         labeller.clear();
         for (point, level) in self.plan.levels[..count].iter().enumerate() {
             for bit in ones(self.words[point] & level.bits & self.layered) {
                 let meaning = &level.meanings[bit];
-                let ([own, mirror], ends) = (
-                    meaning.layers.map(|layer| layer as u32),
-                    [point as u32, meaning.other as u32],
-                );
+                let (own, mirror) = (meaning.layers[0] as u32, meaning.layers[1] as u32);
+                let ends = [point as u32, meaning.other as u32];
                 match own.cmp(&mirror) {
                     std::cmp::Ordering::Equal => labeller.tuples.add_undirected(2 * own + 1, ends),
                     std::cmp::Ordering::Less => labeller.tuples.add(2 * own, &ends),
@@ -130,13 +126,16 @@ impl<'a> Profiles<'a> {
                 | (self.plan.levels[point].mates.start as u64) << 56
                 | own
         };
-        if !labeller.begin((0..count).map(colour), leader.map(|point| point as u32)) {
-            return Ok(false);
-        }
+        labeller.begin((0..count).map(colour), leader.map(|point| point as u32))
+    }
+
+    /// Has the labeller finish, and gives the number of automorphisms.
+    pub fn finish_labelling(&self, labeller: &mut Labeller, budget: &Budget) -> Result<u128, Stop> {
+        let size = self.plan.levels.len();
         let holds = |label: u32, ends: &[u32]| {
             self.words[ends[0] as usize] >> (label as usize / 2 * size + ends[1] as usize) & 1 == 1
         };
         labeller.finish(&holds, budget)?;
-        Ok(leader.is_none_or(|leader| labeller.leads(leader as u32)))
+        Ok(labeller.order_factors().iter().map(|&factor| u128::from(factor)).product())
     }
 }

@@ -54,7 +54,8 @@ enum Ending {
 impl Contest<'_> {
     /// `false` if some renaming comes earlier.
     pub fn is_leader(&self) -> Result<bool, Stop> {
-        let mut ending = self.walk(&[], EASY);
+        let mut ending =
+            if self.sequence.is_wide() { Ending::OutOfWork } else { self.walk(&[], EASY) };
         if let Ending::OutOfWork = ending {
             ending = self.walk(&self.twins()?, if self.exact { usize::MAX } else { HARD });
         }
@@ -217,7 +218,8 @@ impl Contest<'_> {
                 }]
                 .atom
             };
-            self.sequence.items.iter().all(|item| {
+            let touched = self.sequence.touching[a].iter().chain(&self.sequence.touching[b]);
+            touched.map(|&index| &self.sequence.items[index as usize]).all(|item| {
                 let source = item.renamed(swap);
                 match item.values {
                     None => self.interval.value(source) == self.interval.value(item.cell),

@@ -65,6 +65,8 @@ pub(in crate::search) struct Sequence {
     pub(super) places: Vec<Place>,
     /// The place of each point.
     pub(super) place_of: Vec<u32>,
+    /// For each place, the items that can change when its point is renamed.
+    pub(super) touching: Vec<Vec<u32>>,
 }
 
 impl Sequence {
@@ -99,7 +101,21 @@ impl Sequence {
             items[start..].sort_by_key(|item| item.need);
             ends.push(items.len());
         }
-        Sequence { items, ends, staged: staged.then_some(order), places, place_of }
+        let mut touching = vec![Vec::new(); places.len()];
+        for (index, item) in (0..).zip(&items) {
+            match item.values {
+                Some(_) => touching.iter_mut().for_each(|items| items.push(index)),
+                None => {
+                    item.moves.iter().for_each(|&(place, _)| touching[place as usize].push(index))
+                }
+            }
+        }
+        Sequence { items, ends, staged: staged.then_some(order), places, place_of, touching }
+    }
+
+    /// Whether there are so many atoms that each test for the leader is dear.
+    pub(super) fn is_wide(&self) -> bool {
+        self.places.len() > 24
     }
 
     /// The items of a stage.
