@@ -22,7 +22,7 @@ mod tuples;
 
 pub(crate) use bounds::{Block, Bound, Bounds};
 pub(crate) use canonical::{Canonical, Labeller, Points, canonical};
-pub(crate) use dag::{Kind, Logic, MAX_DEPTH, Relation, Role, Sort, Variable};
+pub(crate) use dag::{Kind, Logic, MAX_DEPTH, Relation, Role, Sort};
 pub(crate) use eval::Evaluator;
 pub(crate) use model::Model;
 pub(crate) use node::{Arithmetic, Binder, Columns, Comparison, Expr, Node, Quantifier};

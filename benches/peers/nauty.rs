@@ -5,7 +5,9 @@ use std::process::Command;
 use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
 
 /// The work, our spec and scopes, and nauty's program with the arguments that make it only count.
-const CASES: [(&str, &str, &[&str], &str, &[&str]); 5] = [
+type Case<'a> = (&'a str, &'a str, &'a [&'a str], &'a str, &'a [&'a str]);
+
+const CASES: [Case<'_>; 5] = [
     ("connected graphs on 9", "connected-graphs", &["V=9"], "geng", &["-c", "-u", "9"]),
     ("connected graphs on 10", "connected-graphs", &["V=10"], "geng", &["-c", "-u", "10"]),
     ("triangle-free graphs on 11", "triangle-free", &["V=11"], "geng", &["-t", "-u", "11"]),

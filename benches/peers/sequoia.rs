@@ -57,7 +57,9 @@ impl Graph {
             let numbers: Vec<usize> = line.split_whitespace().flat_map(str::parse).collect();
             match (line.chars().next(), &numbers[..]) {
                 (Some('p'), &[vertices, _]) => graph = Graph::numbered(vertices, Vec::new()),
-                (Some('b'), [_, members @ ..]) => graph.labels.push(bag(members.iter().map(|v| v - 1))),
+                (Some('b'), [_, members @ ..]) => {
+                    graph.labels.push(bag(members.iter().map(|v| v - 1)))
+                }
                 (Some('1'..='9'), &[u, v]) => graph.edges.push([u.max(v) - 1, u.min(v) - 1]),
                 _ => {}
             }
@@ -69,7 +71,9 @@ impl Graph {
         let mut numbers: Vec<usize> = (1..=self.labels.len()).collect();
         fastrand::Rng::with_seed(0).shuffle(&mut numbers);
         let mut text = format!("p tw {} {}\n", numbers.len(), self.edges.len());
-        self.edges.iter().try_for_each(|&[u, v]| writeln!(text, "{} {}", numbers[u], numbers[v]))?;
+        self.edges
+            .iter()
+            .try_for_each(|&[u, v]| writeln!(text, "{} {}", numbers[u], numbers[v]))?;
         Ok(text)
     }
 
@@ -140,7 +144,8 @@ fn beside_sequoia(bench: &Bench, sequoia: &Path) -> Outcome {
         return Ok(());
     };
     for name in REAL {
-        let (path, bags) = (folder.join(format!("public/graphs/{name}.gr")), bench.input("bags.td", "")?);
+        let (path, bags) =
+            (folder.join(format!("public/graphs/{name}.gr")), bench.input("bags.td", "")?);
         bench.measure(bench.remo().arg("decompose").arg(&path).arg("-o").arg(&bags))?;
         let [graph, bags] = [path, bags].map(std::fs::read_to_string);
         compare(bench, sequoia, name, DOMINATING, [&Graph::read(&graph?), &Graph::read(&bags?)])?;

@@ -43,7 +43,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         return Err(Diagnostic::new("--automaton writes a .dot, .svg or .html file").into());
     }
     let source = context.files.read(&args.file, Files::MAX_TEXT)?;
+    let without_width = || match args.width.is_given() {
+        true => Err(Diagnostic::new("--treewidth and --pathwidth are for graph specs")),
+        false => Ok(()),
+    };
     if scheme::recognises(&source) {
+        without_width()?;
         return scheme::run(&source, &args.scheme, context);
     }
     let options = Options {
@@ -53,12 +58,16 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         draw: args.automaton.is_some() || picture_output(context).is_some(),
     };
     if system::recognises(&source) {
+        without_width()?;
         let mut file = system::parse(&source)?;
         choose(&mut file.properties, |(name, _)| name, &args.property)?;
         return report(&source, proof::prove_file(&file, options, &context.budget), args, context);
     }
     let mut spec = crate::lang::remo::parse(&source)?;
     choose(&mut spec.properties, |property| &property.name, &args.property)?;
+    if !matches!(spec.structure, Structure::Graph { .. }) {
+        without_width()?;
+    }
     match spec.structure {
         Structure::Graph { .. } if args.method.is_some() || args.automaton.is_some() => {
             Err(Diagnostic::new("--method and --automaton are for words, trees and systems").into())
@@ -94,7 +103,7 @@ pub(super) fn check_system(
 }
 
 /// A formula that is not monadic is bad input.
-fn refusal(source: &Source, stop: Stop) -> Failure {
+pub(super) fn refusal(source: &Source, stop: Stop) -> Failure {
     match stop {
         Stop::Unsupported { span, reason } => source.error_at(span, reason).into(),
         stop => stop.into(),

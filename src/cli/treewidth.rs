@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::prove::refusal;
 use super::{Context, Failure, Status};
-use crate::budget::Stop;
+
 use crate::formats::{Diagnostic, Files, Source, write_file};
 use crate::graph::{Graph, decomposition::Decomposition};
 use crate::logic::{Spec, Structure};
@@ -36,14 +37,6 @@ impl Args {
     /// Whether a width is given, which only a graph spec can use.
     pub fn is_given(&self) -> bool {
         self.treewidth.or(self.pathwidth).is_some()
-    }
-}
-
-/// A formula that is not monadic is bad input.
-pub(super) fn refusal(source: &Source, stop: Stop) -> Failure {
-    match stop {
-        Stop::Unsupported { span, reason } => source.error_at(span, reason).into(),
-        stop => stop.into(),
     }
 }
 

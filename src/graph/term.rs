@@ -100,7 +100,10 @@ impl Term {
             lists.iter().for_each(|list| ends.extend_from_slice(list));
             ends.iter_mut().for_each(|end| *end = rank(end));
             let mut rest = &ends[..];
-            lists.iter().flat_map(|list| rest.split_off(..list.len())).for_each(|ends| renumbered.add_edge(ends));
+            lists
+                .iter()
+                .flat_map(|list| rest.split_off(..list.len()))
+                .for_each(|ends| renumbered.add_edge(ends));
         }
 
         let (operations, marked) = (Vec::with_capacity(length + 1), Marked::default());
@@ -147,7 +150,8 @@ fn outline(graph: &Graph, tree: &Decomposition, root: u32) -> (Vec<Operation>, V
         parent != none && tree.bag(parent).binary_search(vertex).is_ok()
     };
     let mut children = Groups::new(none + 1, &parents);
-    let (mut outline, mut vertices) = (Vec::new(), Vec::with_capacity(graph.vertex_count() as usize));
+    let (mut outline, mut vertices) =
+        (Vec::new(), Vec::with_capacity(graph.vertex_count() as usize));
     let mut path = vec![(root, 0)];
     while let Some((bag, done)) = path.pop() {
         let below = children.of(bag);

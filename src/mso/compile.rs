@@ -165,7 +165,7 @@ impl<'a> Compiler<'a> {
         let [vertices, edges] = forbidden.map(|sets| self.any(&sets));
         let (circuit, body) = (self.circuit(vertices, edges), self.product(conjuncts)?);
         let own = self.senses(&circuit, edges);
- let mut senses = own | self.nodes[body.node].senses;
+        let mut senses = own | self.nodes[body.node].senses;
         senses.bits &= !(guesses.vertices | guesses.edges);
         senses.edges |= guesses.edges != 0;
         Ok((Projection::new(guesses, circuit, own, body), senses))

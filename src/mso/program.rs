@@ -65,11 +65,13 @@ impl Program {
                 Operation::Vertex(vertex) => {
                     let slot = speller.slot(vertex);
                     speller.slots.insert(slot.into(), vertex);
-                    let label = given.get(Element { sort: VERTICES, atom: term.vertex(vertex) }) & senses.bits;
+                    let label = given.get(Element { sort: VERTICES, atom: term.vertex(vertex) })
+                        & senses.bits;
                     speller.pending.push(Letter { action: Action::Vertex(slot), label });
                 }
                 Operation::Edge(edge) => {
-                    let (edge, ends) = (Element { sort: EDGES, atom: term.edge(edge) }, term.ends(edge));
+                    let (edge, ends) =
+                        (Element { sort: EDGES, atom: term.edge(edge) }, term.ends(edge));
                     if senses.adj || senses.arc {
                         speller.link(ends, senses.adj, senses.arc);
                     }

@@ -113,8 +113,9 @@ pub(crate) fn verify(
     let queue: VecDeque<Task> = plan(method, system.shape()).into_iter().flat_map(each).collect();
     let (jobs, queue) = (jobs.min(queue.len()), Mutex::new(queue));
     let queue = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+    let next = || queue().pop_front();
     let work = || {
-        while let Some(mut task) = (|| queue().pop_front())() {
+        while let Some(mut task) = next() {
             if task.take_turn(&properties) {
                 queue().push_back(task);
             }

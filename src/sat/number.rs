@@ -216,7 +216,10 @@ impl Circuit {
         let [ours, theirs] = [a, b].map(|number| {
             let lits: Vec<Lit> = number.terms.iter().map(|term| term.0).collect();
             let outputs = self.totalize(&lits, lits.len());
-            values.clone().map(|value| at_least(&outputs, (value - number.constant) as usize)).collect::<Vec<_>>()
+            values
+                .clone()
+                .map(|value| at_least(&outputs, (value - number.constant) as usize))
+                .collect::<Vec<_>>()
         });
         Some(ours.into_iter().zip(theirs).collect())
     }

@@ -175,7 +175,8 @@ impl Claim {
                 let affected =
                     sources(node, circuit).iter().any(|&lit| changed.contains(&node_of(lit)));
                 if affected && changed.insert(node) && circuit.op(node) == Op::Exists {
-                    for input in circuit.operands(node)[1..].to_vec() {
+                    let inputs = circuit.operands(node)[1..].to_vec();
+                    for input in inputs {
                         image.insert(input, circuit.input());
                         renamed |= changed.insert(input);
                     }

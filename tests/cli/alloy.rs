@@ -36,8 +36,7 @@ fn every_bundled_model_meets_its_expectations() {
         for name in names {
             let run = remo(&format!("check {folder}/{name}"));
             assert!(
-                run.status == 0 && !run.out.contains("vacuous")
-                    || name == "t_len11.als" && run.status == 0,
+                run.status == 0 && (name == "t_len11.als" || !run.out.contains("vacuous")),
                 "{name}: {run:?}"
             );
         }

@@ -5,13 +5,16 @@ use serde_json::Value;
 use crate::support::{Run, Scratch, remo};
 
 fn on_villages(verb: &str, spec: &str) -> Run {
-    remo(&format!("{verb} specs/{spec}.remo --graph specs/graph/villages.csv --engine automaton --json"))
+    remo(&format!(
+        "{verb} specs/{spec}.remo --graph specs/graph/villages.csv --engine automaton --json"
+    ))
 }
 
 fn grid(rows: u32, columns: u32) -> String {
     let size = rows * columns;
     let down = (1..=size).filter(|v| v % rows != 0).map(|v| format!("{v} {}\n", v + 1));
-    let edges: Vec<String> = (1..=size - rows).map(|v| format!("{v} {}\n", v + rows)).chain(down).collect();
+    let edges: Vec<String> =
+        (1..=size - rows).map(|v| format!("{v} {}\n", v + rows)).chain(down).collect();
     format!("p tw {size} {}\n{}", edges.len(), edges.concat())
 }
 
@@ -44,7 +47,9 @@ fn the_gallery_has_its_optima_and_counts() {
     for (spec, best) in optima {
         assert_eq!(objective(&on_villages("find", spec)), best, "{spec}");
     }
-    for (spec, count) in [("graph/spanning-tree", "15"), ("graph/matchings", "3"), ("three-colouring", "54")] {
+    for (spec, count) in
+        [("graph/spanning-tree", "15"), ("graph/matchings", "3"), ("three-colouring", "54")]
+    {
         assert_eq!(on_villages("count", spec).json()["labelled"], count, "{spec}");
     }
     assert_eq!(on_villages("enumerate", "graph/matchings").out.lines().count(), 3);
@@ -71,7 +76,9 @@ fn two_threads_meet_in_the_middle_of_a_long_graph() {
 fn a_formula_outside_the_fragment_is_refused_with_its_place() {
     let spec = "graph\nproperty half: some S: set V | #S = #(V - S)";
     let files = Scratch::with(&[("half.remo", spec), ("grid.gr", &grid(2, 2))]);
-    for arguments in ["check half.remo --graph grid.gr --engine automaton", "prove half.remo --treewidth 1"] {
+    for arguments in
+        ["check half.remo --graph grid.gr --engine automaton", "prove half.remo --treewidth 1"]
+    {
         files.remo(arguments).assert_refused(&["half.remo:2", "two sizes"]);
     }
 }
@@ -87,7 +94,9 @@ fn a_graph_that_is_too_wide_is_unknown_with_its_width() {
 
 #[test]
 fn a_proof_holds_up_to_a_width_and_fails_on_a_smallest_graph() {
-    let prove = |width: &str| verdicts(&remo(&format!("prove specs/graph/colour-bounds.remo --json {width}")));
+    let prove = |width: &str| {
+        verdicts(&remo(&format!("prove specs/graph/colour-bounds.remo --json {width}")))
+    };
     assert_eq!(prove("--pathwidth 1"), ["holds"; 4]);
     assert_eq!(prove("--treewidth 2"), ["fails@3", "holds", "holds", "holds"]);
     assert_eq!(prove("--treewidth 3 --property three"), ["fails@4"]);

@@ -30,7 +30,9 @@ impl Term {
     pub fn write_marks(&self, out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
         let mut marks: Vec<(u32, u32)> = (0..).zip(self.marks()).collect();
         marks.sort_unstable_by_key(|&(vertex, _)| self.vertex(vertex));
-        marks.iter().try_for_each(|&(vertex, mark)| writeln!(out, "{mark} {}", self.name(graph, vertex)))
+        marks
+            .iter()
+            .try_for_each(|&(vertex, mark)| writeln!(out, "{mark} {}", self.name(graph, vertex)))
     }
 
     /// Writes the term in postfix order, one operation on marks a line, with names in comments.
@@ -93,10 +95,10 @@ impl Term {
         Ok(())
     }
 
-/// A vertex's name, quoted unless it is one plain word.
-fn name(&self, graph: &Graph, vertex: u32) -> String {
-    let name = graph.name(self.vertex(vertex));
-    let plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if plain { name } else { format!("{name:?}") }
-}
+    /// A vertex's name, quoted unless it is one plain word.
+    fn name(&self, graph: &Graph, vertex: u32) -> String {
+        let name = graph.name(self.vertex(vertex));
+        let plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if plain { name } else { format!("{name:?}") }
+    }
 }

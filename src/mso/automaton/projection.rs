@@ -207,10 +207,10 @@ impl Projection {
             Action::Link { from, to, adj, arc } => {
                 next.reset(batch.width);
                 let (from, to) = (1 + usize::from(from), 1 + usize::from(to));
-let noticed = self.senses.notices(letter.action);
+                let noticed = self.senses.notices(letter.action);
                 for (row, &tag) in batch.rows() {
                     let ends = [row[from], row[to]];
- let [a, b] = if noticed { self.cells.link(ends, adj, arc) } else { ends };
+                    let [a, b] = if noticed { self.cells.link(ends, adj, arc) } else { ends };
                     if !self.is_forbidden(a) && !self.is_forbidden(b) {
                         let start = next.words.len();
                         next.words.extend_from_slice(row);

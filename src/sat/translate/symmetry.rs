@@ -24,6 +24,9 @@ pub(super) struct Order {
 /// Two atoms of a block, the earlier one first.
 type Swap = (SortId, Atom, Atom);
 
+/// Cells, each with the cell that takes its place.
+type Exchanges = Vec<(Lit, Lit)>;
+
 impl Purpose {
     /// How far apart swapped atoms may be, and how many cells are compared.
     fn effort(self) -> (Atom, usize) {
@@ -77,8 +80,8 @@ impl Translator<'_> {
         })
     }
 
-    /// For each swap, the first cells that it moves, each with the cell that takes its place.
-    fn moved_cells(&self, purpose: Purpose) -> Result<Vec<(Swap, Vec<(Lit, Lit)>)>, Stop> {
+    /// For each swap, the first cells that it moves.
+    fn moved_cells(&self, purpose: Purpose) -> Result<Vec<(Swap, Exchanges)>, Stop> {
         let ((reach, length), packing) = (purpose.effort(), self.packing);
         let mut unknowns: Vec<_> = self.unknowns().collect();
         unknowns.sort_by_key(|(id, _)| self.logic.relations[id.index()].columns.len());

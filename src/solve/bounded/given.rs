@@ -7,6 +7,9 @@ use crate::formats::{Diagnostic, Source};
 use crate::graph::Graph;
 use crate::logic::{Logic, SortId, Symbol, TupleSet};
 
+/// The names of the edges of a graph, if its file gives them.
+type EdgeNames = Option<Vec<String>>;
+
 /// Tuples of atoms' names.
 pub(super) type Rows = Vec<Vec<String>>;
 
@@ -151,11 +154,8 @@ impl Given {
         Ok(TupleSet::from_flat(columns.len(), atoms))
     }
 
-    /// The graph that the file holds, if it holds one, with the names of its edges if it gives them.
-    pub(super) fn graph(
-        &self,
-        directed: bool,
-    ) -> Result<Option<(Graph, Option<Vec<String>>)>, Diagnostic> {
+    /// The graph that the file holds, if it holds one.
+    pub(super) fn graph(&self, directed: bool) -> Result<Option<(Graph, EdgeNames)>, Diagnostic> {
         let Some(vertices) = self.atoms("V") else { return Ok(None) };
         let mut graph = Graph::with_vertices(vertices.len() as u32);
         graph.names = vertices.iter().map(|name| name.as_str().into()).collect();

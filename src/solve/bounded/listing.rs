@@ -107,7 +107,10 @@ impl Engines {
         let fresh = |model: Model| match key(&model) {
             Ok(key) if known.contains(&key) => ControlFlow::Continue(()),
             Ok(_) => emit(outsider, model),
-            Err(stop) => ControlFlow::Break(drop(failure.set(stop))),
+            Err(stop) => {
+                failure.get_or_init(|| stop);
+                ControlFlow::Break(())
+            }
         };
         match complete {
             true => drop(gathered.take().into_iter().try_for_each(fresh)),

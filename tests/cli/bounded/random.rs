@@ -118,8 +118,10 @@ fn set(random: &mut Rng, depth: u32, bound: usize) -> Piece<Bits> {
 }
 
 /// A word that asks for a number of elements, with its test.
-fn amount(random: &mut Rng, kinds: usize) -> (&'static str, fn(usize) -> bool) {
-    let amounts: [(_, fn(usize) -> bool); 4] =
+type Amount = (&'static str, fn(usize) -> bool);
+
+fn amount(random: &mut Rng, kinds: usize) -> Amount {
+    let amounts: [Amount; 4] =
         [("some", |n| n > 0), ("no", |n| n == 0), ("one", |n| n == 1), ("lone", |n| n <= 1)];
     amounts[random.usize(..kinds)]
 }
