@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::{Arg, Command, CommandFactory};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
@@ -30,7 +30,8 @@ pub(super) fn run(_: &Args, context: &Context) -> Result<Status, Failure> {
 }
 
 fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    let program = Cli::command().disable_help_subcommand(true);
+    let mut program = Cli::command().disable_help_subcommand(true);
+    program.build();
     let man = Man::new(program.clone());
     man.render_title(out)?;
     man.render_name_section(out)?;
@@ -49,8 +50,11 @@ fn write_page(out: &mut dyn Write) -> io::Result<()> {
 /// A section for the verb and for each of its own. The common options are not repeated there.
 fn write_verb(out: &mut dyn Write, prefix: &str, verb: &Command) -> io::Result<()> {
     let name = format!("{prefix} {}", verb.get_name());
-    let alone = verb.clone().bin_name(&name).disable_help_flag(true).disable_version_flag(true);
-    let man = Man::new(alone);
+    let is_common = |option: &Arg| {
+        option.is_global_set() || ["help", "version"].contains(&option.get_id().as_str())
+    };
+    let own = |option| if is_common(&option) { option.hide(true) } else { option };
+    let man = Man::new(verb.clone().bin_name(&name).mut_args(own));
     let about = verb.get_long_about().or(verb.get_about()).map(ToString::to_string);
     let mut roff = Roff::new();
     roff.control("SH", [name.to_uppercase().as_str()]).text([roman(about.unwrap_or_default())]);

@@ -47,7 +47,7 @@ fn on_graph(spec: &Spec, graph: &Graph, given: impl Fn(&str) -> Option<TupleSet>
 }
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("REMO_SEEDS").ok().and_then(|seeds| seeds.parse().ok()).unwrap_or(usual)
+    0..std::env::var("REMO_TEST_SEEDS").ok().and_then(|seeds| seeds.parse().ok()).unwrap_or(usual)
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashSet;
 use varisat::{CnfFormula, ExtendFormula, ProofFormat};
-use varisat_checker::{Checker, ProofTranscriptProcessor, ProofTranscriptStep};
+use varisat_checker::{CheckedProofStep, Checker, CheckerData, ProofProcessor};
 
 use super::solver::{Literal, Solver, Watched, failure, varisat_lits};
 use crate::budget::{Budget, Stop};
@@ -26,10 +26,15 @@ struct Conclusion {
     premises: usize,
 }
 
-impl ProofTranscriptProcessor for Conclusion {
-    fn process_step(&mut self, step: &ProofTranscriptStep) -> anyhow::Result<()> {
-        self.premises += usize::from(matches!(step, ProofTranscriptStep::AddClause { .. }));
-        self.refuted |= matches!(step, ProofTranscriptStep::Unsat);
+impl ProofProcessor for Conclusion {
+    fn process_step(&mut self, step: &CheckedProofStep, _: CheckerData) -> anyhow::Result<()> {
+        match step {
+            CheckedProofStep::AddClause { .. }
+            | CheckedProofStep::DuplicatedClause { .. }
+            | CheckedProofStep::TautologicalClause { .. } => self.premises += 1,
+            CheckedProofStep::AtClause { clause: [], .. } => self.refuted = true,
+            _ => {}
+        }
         Ok(())
     }
 }
@@ -66,7 +71,7 @@ impl Certified {
     fn check(&self, units: &CnfFormula, proof: &[u8]) -> Result<(), Stop> {
         let mut conclusion = Conclusion::default();
         let mut checker = Checker::new();
-        checker.add_transcript(&mut conclusion);
+        checker.add_processor(&mut conclusion);
         (checker.add_formula(&self.clauses))
             .and_then(|()| checker.add_formula(units))
             .and_then(|()| checker.check_proof(Watched(proof, self.budget.clone())))

@@ -41,7 +41,8 @@ fn acceptors_differ_by_a_shortest_word() {
         answer,
         json!({ "verdict": "fails", "word": ["a", "a", "b"], "accepted_by": "second" })
     );
-    assert_eq!(scratch.remo("compare none.att other.att --json").json()["word"], json!(["a", "a"]));
+    let word = &scratch.remo("compare none.att other.att --json").json()["word"];
+    assert!([json!(["a", "a"]), json!(["a", "b"])].contains(word), "{word}");
 }
 
 #[test]

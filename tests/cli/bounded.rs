@@ -141,7 +141,7 @@ fn given_atoms_keep_their_names_and_their_identity() {
 fn every_kind_of_answer_can_be_given_back() {
     for (spec, scope, term) in [
         ("type A = 1..3 rel R : A * A property p: all x: A | lone x.R", "", "#(x.R)"),
-        ("graph set M : E property p: lone M", "--scope V=1..4", "#M"),
+        ("graph set M : E axiom #M < 3 property p: lone M", "--scope V=1..4", "#M"),
         ("digraph property p: lone arc", "--scope V=1..4", "#E"),
         ("word { a, b } property p: lone a", "--scope P=1..4", "#a"),
         ("tree { f/2, c/0 } property p: lone above", "--scope P=1..4", "#c"),

@@ -66,7 +66,6 @@ fn a_failure_comes_with_a_shortest_run() {
 fn each_method_proves_a_protocol_by_itself() {
     for (method, file) in [
         ("closure", "token.json --property never_lost"),
-        ("closure", "token-tree.remo --property single"),
         ("widening", "token-tree.remo --property single"),
         ("learning", "mutex.remo"),
         ("abstraction", "mutex.remo"),
@@ -74,6 +73,25 @@ fn each_method_proves_a_protocol_by_itself() {
     ] {
         let run = remo(&format!("prove specs/proof/{file} --method {method} --json"));
         assert_eq!(run.json()["results"][0]["method"], method, "{run:?}");
+    }
+}
+
+/// With several tokens the closure would have to count them, so this step asks for one.
+#[test]
+fn the_closure_of_a_tree_transducer_proves_a_protocol() {
+    let spec = "tree { node/2, holder/2, leaf/0, source/0 }
+        def token = holder + source
+        init: one source && no holder
+        step: one token && holder' + source' = (left + right).token
+        property single: lone token";
+    let run = Scratch::with(&[("s.remo", spec)]).remo("prove s.remo --method closure --json");
+    assert_eq!(run.json()["results"][0]["method"], "closure", "{run:?}");
+}
+
+#[test]
+fn a_width_is_only_for_graphs() {
+    for file in ["proof/words.remo", "proof/token.json", "scheme/lock.hrs"] {
+        remo(&format!("prove specs/{file} --treewidth 2")).assert_refused(&["for graph specs"]);
     }
 }
 

@@ -114,7 +114,7 @@ fn refinement_over_many_rounds_finds_the_minimal_automaton() {
 fn pruning_by_simulation_keeps_the_language() {
     let (budget, mut pruned) = (&Budget::default(), 0);
     for (shape, most) in [(Shape::Word, 7), (Shape::Tree, 4)] {
-        for seed in 0..400 {
+        for seed in 0..600 {
             let rng = &mut Rng::with_seed(seed);
             let (symbolic, _) = random(shape, rng.u32(2..=most), false, rng);
             let track = rng.u32(..TRACKS);

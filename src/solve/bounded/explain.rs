@@ -41,12 +41,15 @@ pub(super) fn failure(
     walk.descend(property.formula, false, true);
     // The deepest formula on the path that the user wrote, where it stands in the one around it.
     let (mut place, mut truth) = (property.span, false);
+    let mut negated = false;
     for &(formula, value) in &walk.path {
         let written: Vec<Span> = space.places(formula).collect();
         let inside = written.iter().find(|span| place.start <= span.start && span.end <= place.end);
-        if let Some(&span) = inside.or(written.first()) {
+        // A def leads to another place. `no t` does not, though `some t` may be written elsewhere.
+        if let Some(&span) = inside.or(written.first().filter(|_| !negated)) {
             (place, truth) = (span, value);
         }
+        negated = matches!(problem.logic.node(formula), Node::Not(_));
     }
     let text = &space.source.text[place.start as usize..place.end as usize];
     let code = text.lines().map(|line| line.split("//").next().unwrap_or(line));

@@ -16,12 +16,12 @@ fn modules_take_parameters_and_keep_private_names() {
             sig A, B {} check { a/Box = again/Box and no a/Box & b/Box and a/Box.content in A }",
         ),
         ("app/nosy.als", "module app/nosy open lib/box[A] sig A {} run { some hidden }"),
-        ("one.als", "open two"),
-        ("two.als", "open one"),
+        ("hen.als", "open egg"),
+        ("egg.als", "open hen"),
     ]);
     assert_eq!(verdicts(&scratch.remo("check --json app/main.als")), "holds");
     scratch.remo("check app/nosy.als").assert_refused(&["nosy.als:1:", "`hidden` is not found"]);
-    scratch.remo("check one.als").assert_refused(&["two.als:1:6", "opens itself"]);
+    scratch.remo("check hen.als").assert_refused(&["egg.als:1:6", "opens itself"]);
 }
 
 #[test]
