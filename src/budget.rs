@@ -6,7 +6,7 @@
 mod stats;
 
 use std::fmt;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
@@ -65,6 +65,7 @@ struct Shared {
     parent: Option<Budget>,
     max_memory: Option<u64>,
     stats: Arc<Stats>,
+    classes: AtomicU64,
 }
 
 impl Budget {
@@ -82,6 +83,7 @@ impl Budget {
             parent: Some(self.clone()),
             max_memory: self.0.max_memory,
             stats: self.0.stats.clone(),
+            classes: AtomicU64::new(0),
         }))
     }
 
@@ -137,6 +139,19 @@ impl Budget {
     /// Ends the work at the user's request.
     pub fn interrupt(&self) {
         self.0.end(INTERRUPTED);
+    }
+
+    /// Reports progress in a count or a list, to this budget and its ancestors.
+    pub fn add_classes_found(&self, classes: u64) {
+        self.stats().advance(classes);
+        for budget in std::iter::successors(Some(self), |budget| budget.0.parent.as_ref()) {
+            budget.0.classes.fetch_add(classes, Relaxed);
+        }
+    }
+
+    /// The classes that have been reported under this budget.
+    pub fn classes_found(&self) -> u64 {
+        self.0.classes.load(Relaxed)
     }
 
     /// The counters and progress of the work, shared with every child.

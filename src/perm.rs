@@ -48,7 +48,7 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-pub use automaton::Automaton;
+pub use automaton::{Automaton, Builder};
 pub use diagram::Diagram;
 pub use group::Group;
 pub use walk::{Step, Visitor, Whole};

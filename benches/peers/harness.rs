@@ -27,6 +27,9 @@ pub struct Options {
     /// Turns for each side; the fastest counts
     #[arg(long, default_value_t = 3)]
     rounds: u32,
+    /// Processor seconds after which a peer that may take minutes is stopped
+    #[arg(long, default_value_t = 30, value_name = "SECONDS")]
+    pub patience: u32,
     /// Only the comparisons whose name contains this
     #[arg(long, default_value = "")]
     only: String,
@@ -99,6 +102,14 @@ impl Bench {
         command
     }
 
+    /// A peer that is stopped after `--patience` seconds.
+    pub fn impatient(&self, program: &Path) -> Command {
+        let mut command = Command::new("sh");
+        command.arg("-c").arg(format!("ulimit -t {}; exec \"$0\" \"$@\"", self.options.patience));
+        command.arg(program);
+        command
+    }
+
     /// The path of one of the project's own files.
     pub fn project_file(&self, name: &str) -> PathBuf {
         Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
@@ -115,6 +126,7 @@ impl Bench {
     pub fn measure(&self, command: &mut Command) -> Outcome<Measured> {
         let (out, err) = (self.scratch.path().join("stdout"), self.scratch.path().join("stderr"));
         command.stdin(Stdio::null()).stdout(File::create(&out)?).stderr(File::create(&err)?);
+        forget_own_peak();
         let start = Instant::now();
         let process = command.spawn()?.id() as libc::pid_t;
         // SAFETY: `rusage` is plain data, and `wait4` writes only to the two places it is given.
@@ -156,6 +168,16 @@ impl Bench {
         }
         Ok(best.map(Option::unwrap_or_default))
     }
+}
+
+/// On Linux a child's peak memory starts at this process's, so that is brought down first.
+fn forget_own_peak() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only returns free pages to the system.
+    unsafe {
+        libc::malloc_trim(0)
+    };
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
 }
 
 /// Fails unless both sides gave an answer, and the same one.

@@ -1,7 +1,6 @@
 //! Recursion schemes beside HorSat2. remo's times include checking its evidence.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
 
@@ -14,21 +13,29 @@ pub fn run(bench: &mut Bench) -> Outcome {
     let files = match &bench.options.acceptance {
         Some(folder) => cases(folder)?,
         None => ["no-a-below-b", "no-two-bs", "two-bs-somewhere"]
-            .map(|name| bench.project_file(&format!("specs/scheme/{name}.hrs")))
+            .map(|name| (bench.project_file(&format!("specs/scheme/{name}.hrs")), None))
             .into(),
     };
     heading("HorSat2");
     let (mut totals, mut small) = (Sums::default(), Sums::default());
-    for file in files {
+    for (file, expected) in files {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         if !bench.wants(&name) {
             continue;
         }
         let runs = bench
-            .in_turns([bench.remo().arg("prove").arg(&file), Command::new(&peer).arg(&file)])?;
+            .in_turns([bench.remo().arg("prove").arg(&file), bench.impatient(&peer).arg(&file)])?;
         let [ours, theirs] = &runs;
-        agree(&name, ours.json()["results"][0]["verdict"].as_str(), verdict(&theirs.out))?;
-        if ours.cpu.max(theirs.cpu) >= NOTABLE {
+        let stopped = theirs.cpu + 0.1 >= f64::from(bench.options.patience);
+        let answer = ours.json()["results"][0]["verdict"].as_str().map(str::to_owned);
+        agree(
+            &name,
+            answer.as_deref(),
+            if stopped { expected.as_deref() } else { verdict(&theirs.out) },
+        )?;
+        if stopped {
+            row(&format!("{name}; HorSat2 was stopped"), ours, theirs);
+        } else if ours.cpu.max(theirs.cpu) >= NOTABLE {
             row(&name, ours, theirs);
         } else {
             small.add(&runs);
@@ -60,13 +67,16 @@ impl Sums {
     }
 }
 
-/// The files of the cases that expect a verdict.
-fn cases(folder: &Path) -> Outcome<Vec<PathBuf>> {
+/// The files of the cases that expect a verdict, each with that verdict.
+fn cases(folder: &Path) -> Outcome<Vec<(PathBuf, Option<String>)>> {
     let table = std::fs::read_to_string(folder.join("cases/schemes.tsv"))?;
     let lines = table.lines().filter(|line| !line.starts_with('#') && line.contains("verdicts="));
-    let files =
-        lines.filter_map(|line| line.split_whitespace().find(|word| word.ends_with(".hrs")));
-    Ok(files.map(|file| folder.join(file)).collect())
+    let case = |line: &str| {
+        let file = line.split_whitespace().find(|word| word.ends_with(".hrs"))?;
+        let verdict = line.split_whitespace().find_map(|word| word.strip_prefix("verdicts="));
+        Some((folder.join(file), verdict.map(str::to_owned)))
+    };
+    Ok(lines.filter_map(case).collect())
 }
 
 fn verdict(output: &str) -> Option<&'static str> {

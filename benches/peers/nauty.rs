@@ -12,7 +12,7 @@ const CASES: [Case<'_>; 5] = [
     ("connected graphs on 10", "connected-graphs", &["V=10"], "geng", &["-c", "-u", "10"]),
     ("triangle-free graphs on 11", "triangle-free", &["V=11"], "geng", &["-t", "-u", "11"]),
     ("6×6 matrices", "matrices", &["A=6", "B=6"], "genbg", &["-u", "6", "6"]),
-    ("posets on 9", "posets", &["A=9"], "genposetg", &["9"]),
+    ("posets on 9", "posets", &["A=9"], "genposetg", &["9", "q"]),
 ];
 
 /// Runs the suite. The search visits every class; Burnside's lemma gets a row of its own.
@@ -51,6 +51,6 @@ fn classes(run: &Measured) -> Option<u64> {
 
 /// The first number on the line in which a generator sums up.
 fn generated(run: &Measured) -> Option<u64> {
-    let summary = run.err.lines().find(|line| line.starts_with(">Z") || line.contains("posets"))?;
+    let summary = run.err.lines().find(|line| line.starts_with(">Z"))?;
     summary.split(|c: char| !c.is_ascii_digit()).find_map(|digits| digits.parse().ok())
 }

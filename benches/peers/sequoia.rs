@@ -33,8 +33,9 @@ struct Graph {
 }
 
 impl Graph {
+    /// Sequoia would take each label of a vertex for a predicate, so there are none.
     fn numbered(vertices: usize, edges: Vec<[usize; 2]>) -> Graph {
-        Graph { labels: (0..vertices).map(|vertex| vertex.to_string()).collect(), edges }
+        Graph { labels: vec![String::new(); vertices], edges }
     }
 
     fn grid([rows, columns]: [usize; 2]) -> Graph {

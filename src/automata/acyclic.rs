@@ -62,6 +62,11 @@ impl Acyclic {
         self.rows.bytes() + self.register.allocation_size()
     }
 
+    /// The words that the states take, open ones included.
+    pub fn size(&self) -> usize {
+        self.rows.used()
+    }
+
     /// Empties the set, and keeps the memory.
     pub fn clear(&mut self) {
         self.rows.clear();
@@ -118,6 +123,17 @@ impl Acyclic {
         let before = self.rows[slot];
         self.rows[slot] = self.tail_state(before | 1 << tail);
         before >> tail & 1 == 0
+    }
+
+    /// Reads the paths of some words side by side, so that their cache misses overlap.
+    pub fn warm<const N: usize>(&self, words: &[impl AsRef<[u8]>; N]) {
+        let mut states = [self.root(); N];
+        for level in 0..self.levels() {
+            for (state, word) in states.iter_mut().zip(words) {
+                *state = self.next(*state & !OPEN, level, word.as_ref()[level]);
+            }
+        }
+        std::hint::black_box(states);
     }
 
     /// Makes the automaton minimal again after [`add`](Acyclic::add).

@@ -119,11 +119,32 @@ impl Automaton {
     }
 
     #[inline]
-    fn add(&mut self, permutation: &[u8], ranks: &mut Word) -> bool {
-        let tail = self.encode(permutation, ranks);
+    fn add(&mut self, ranks: &Word, tail: u32) -> bool {
         let is_new = self.codes.add(&ranks[..self.codes.levels()], tail);
         self.count = self.count.map(|count| count + u64::from(is_new));
         is_new
+    }
+
+    /// Leaves the paths of the batch open.
+    fn add_all(&mut self, batch: &[u8]) {
+        /// The permutations whose paths are read together.
+        const GROUP: usize = 32;
+        /// The bytes that a processor's cache is taken to hold.
+        const CACHED: usize = 1 << 20;
+        let (degree, mut ranks, mut tails) =
+            (self.degree.max(1), [[0; MAX_DEGREE]; GROUP], [0; GROUP]);
+        for group in batch.chunks(GROUP * degree) {
+            for ((permutation, ranks), tail) in group.chunks(degree).zip(&mut ranks).zip(&mut tails)
+            {
+                *tail = self.encode(permutation, ranks);
+            }
+            if self.codes.bytes() > CACHED {
+                self.codes.warm(&ranks);
+            }
+            for (ranks, &tail) in ranks.iter().zip(&tails).take(group.len() / degree) {
+                self.add(ranks, tail);
+            }
+        }
     }
 
     /// The state that a rank leads to from a state within the tail, which is a bit set.
@@ -133,6 +154,61 @@ impl Automaton {
         let every = (1 << endings) - 1;
         let tails = place.state >> (u32::from(rank) * endings) & every;
         if tails == every { ALL } else { tails }
+    }
+}
+
+/// Fills an [`Automaton`] from a long stream of permutations, in any order.
+///
+/// A state that a batch has touched is merged with its equals only once the memory has doubled,
+/// and at the end. On millions of shuffled permutations that is several times faster than
+/// [`Store::insert_all`], which leaves the automaton minimal after each batch.
+///
+/// ```
+/// use remo::perm::{Automaton, Builder, Store};
+///
+/// let mut builder = Builder::new(Automaton::new(3)?);
+/// builder.insert_all(&[2, 0, 1, 0, 1, 2]);
+/// builder.insert_all(&[2, 0, 1]);
+/// assert_eq!(builder.finish().count(), 2u8.into());
+/// # Ok::<(), remo::perm::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Builder {
+    automaton: Automaton,
+    /// The words that its states took when it was last minimal.
+    settled_size: usize,
+}
+
+impl Builder {
+    /// Goes on from what the automaton holds.
+    pub fn new(automaton: Automaton) -> Builder {
+        Builder { settled_size: automaton.codes.size(), automaton }
+    }
+
+    /// Adds the permutations that lie end to end in `batch`.
+    pub fn insert_all(&mut self, batch: &[u8]) {
+        self.automaton.add_all(batch);
+        if self.automaton.codes.size() > 2 * self.settled_size {
+            self.settled();
+        }
+    }
+
+    /// The bytes that it holds on the heap.
+    pub fn bytes(&self) -> usize {
+        self.automaton.bytes()
+    }
+
+    /// The minimal automaton of all that was added.
+    pub fn finish(mut self) -> Automaton {
+        self.settled();
+        self.automaton
+    }
+
+    /// The same, without ending the stream.
+    pub(super) fn settled(&mut self) -> &mut Automaton {
+        self.automaton.codes.settle();
+        self.settled_size = self.automaton.codes.size();
+        &mut self.automaton
     }
 }
 
@@ -181,16 +257,15 @@ impl Store for Automaton {
     }
 
     fn insert(&mut self, permutation: &[u8]) -> bool {
-        let is_new = self.add(permutation, &mut [0; MAX_DEGREE]);
+        let mut ranks = [0; MAX_DEGREE];
+        let tail = self.encode(permutation, &mut ranks);
+        let is_new = self.add(&ranks, tail);
         self.codes.settle();
         is_new
     }
 
     fn insert_all(&mut self, batch: &[u8]) {
-        let mut ranks = [0; MAX_DEGREE];
-        for permutation in batch.chunks(self.degree.max(1)) {
-            self.add(permutation, &mut ranks);
-        }
+        self.add_all(batch);
         self.codes.settle();
     }
 

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use workload::{Order, Workload};
 
-use super::{MAX_BYTES, Step, Store, StoreKind, Visitor, Whole};
+use super::{Automaton, Builder, MAX_BYTES, Step, Store, StoreKind, Visitor, Whole};
 use crate::budget::{Budget, Stop};
 use bits::Bits;
 
@@ -54,7 +54,7 @@ pub(crate) struct Method {
     pub contenders: Vec<Contender>,
     /// The length of the suffixes that `collapsed` shares.
     pub suffix: usize,
-    /// The permutations that a store is handed at once.
+    /// The permutations that a store is handed at once. At 1 the automaton is minimal after each.
     pub batch: usize,
     /// The turns of each contender, of which the fastest counts.
     pub rounds: u32,
@@ -117,7 +117,9 @@ impl Digest {
 /// What the experiment needs of a contender.
 trait Subject {
     fn fill(&mut self, batch: &[u8]);
-    fn walk_rest(&self, visitor: &mut dyn Visitor);
+    /// Ends the filling.
+    fn seal(&mut self) {}
+    fn walk_rest(&mut self, visitor: &mut dyn Visitor);
     fn held(&self) -> usize;
     fn reset(&mut self);
 }
@@ -127,7 +129,7 @@ impl Subject for Box<dyn Store> {
         self.insert_all(batch);
     }
 
-    fn walk_rest(&self, visitor: &mut dyn Visitor) {
+    fn walk_rest(&mut self, visitor: &mut dyn Visitor) {
         self.walk_complement(visitor);
     }
 
@@ -137,6 +139,28 @@ impl Subject for Box<dyn Store> {
 
     fn reset(&mut self) {
         self.clear();
+    }
+}
+
+impl Subject for Builder {
+    fn fill(&mut self, batch: &[u8]) {
+        self.insert_all(batch);
+    }
+
+    fn seal(&mut self) {
+        self.settled();
+    }
+
+    fn walk_rest(&mut self, visitor: &mut dyn Visitor) {
+        self.settled().walk_complement(visitor);
+    }
+
+    fn held(&self) -> usize {
+        self.bytes()
+    }
+
+    fn reset(&mut self) {
+        self.settled().clear();
     }
 }
 
@@ -207,6 +231,7 @@ impl Method {
                     return Ok(None);
                 }
             }
+            timed(&mut cost.build, || subject.seal());
             let mut digest = cost.complement;
             let mut visitor = Whole(|permutation: &[u8]| {
                 digest.add(permutation);
@@ -225,8 +250,11 @@ impl Method {
 
     fn subject(&self, contender: Contender, degree: usize) -> Result<Box<dyn Subject>, Stop> {
         let Contender::Store(kind) = contender else { return Ok(Box::new(Bits::new(degree))) };
-        let store = kind.build_with_suffix(degree, self.suffix);
-        Ok(Box::new(store.map_err(|error| Stop::Limit(error.to_string()))?))
+        let refused = |error: super::Error| Stop::Limit(error.to_string());
+        if kind == StoreKind::Automaton && self.batch > 1 {
+            return Ok(Box::new(Builder::new(Automaton::new(degree).map_err(refused)?)));
+        }
+        Ok(Box::new(kind.build_with_suffix(degree, self.suffix).map_err(refused)?))
     }
 }
 

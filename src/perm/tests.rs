@@ -87,9 +87,17 @@ fn the_automaton_has_the_states_that_hopcroft_leaves() {
         let (degree, mut random) = (1 + seed as usize % 7, fastrand::Rng::with_seed(seed));
         let mut automaton = Automaton::new(degree).unwrap();
         let mut tree = StoreKind::Prefix.build(degree).unwrap();
-        for permutation in sample(&every_permutation(degree), &mut random) {
-            assert_eq!(automaton.insert(&permutation), tree.insert(&permutation));
+        let members = sample(&every_permutation(degree), &mut random);
+        for permutation in &members {
+            assert_eq!(automaton.insert(permutation), tree.insert(permutation));
         }
+        let mut builder = Builder::new(Automaton::new(degree).unwrap());
+        members.chunks(random.usize(1..50)).for_each(|batch| builder.insert_all(&batch.concat()));
+        assert_eq!(
+            builder.finish().diagram(usize::MAX),
+            automaton.diagram(usize::MAX),
+            "seed {seed}"
+        );
         let Diagram { accepting, transitions } = tree.diagram(usize::MAX).unwrap();
         let edge = |&(from, letter, to): &(usize, u8, usize)| {
             (from as u32, Edge { label: letter.into(), state: to as u32 })

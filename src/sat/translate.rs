@@ -157,7 +157,7 @@ impl<'a> Translator<'a> {
         let mut required: Vec<Lit> = positions().map(|position| lits[position]).collect();
         required.append(&mut self.witnesses.demands);
         required.push(self.ordered(&orders)?);
-        required.push(self.lex_leaders(&orders, purpose)?);
+        required.push(self.lex_leaders(constraints, &orders, purpose)?);
         let optional = optional.iter().map(|&position| lits[position]).collect();
         Ok(Roots { required: self.circuit.all(required), optional })
     }

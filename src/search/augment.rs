@@ -6,6 +6,7 @@
 //! is left when its canonical atom is taken away, and by only one extension of each orbit of that
 //! parent's automorphisms. Cheap invariants settle nearly all of this without a labelling.
 
+mod demands;
 mod extensions;
 mod plan;
 mod profiles;
@@ -13,7 +14,7 @@ mod symmetry;
 
 use super::groups::Groups;
 use super::harvest::{Halt, Harvest};
-use super::interval::Literal;
+
 use super::matrix::ones;
 use super::space::{Cursor, Space};
 use super::split::{Branch, Strategy, Tree};
@@ -111,6 +112,7 @@ impl Augmentation<'_> {
     fn resume(&mut self, branch: &Branch) -> Result<Option<Automorphisms>, Stop> {
         self.cursor.reset();
         self.profiles.clear();
+        (0..self.stages.len()).for_each(|point| self.disinherit(point));
         for (point, &extension) in branch.iter().enumerate() {
             self.profiles.push(point, extension);
             if !self.assume(point, Partial { set: extension, clear: !extension }) {
@@ -126,14 +128,14 @@ impl Augmentation<'_> {
     }
 
     fn assume(&mut self, point: usize, values: Partial) -> bool {
-        let level = &self.plan.levels[point];
-        let literals = |bit: usize| {
-            level.meanings[bit]
-                .cells
-                .iter()
-                .map(move |&cell| Literal::new(cell, values.set >> bit & 1 == 1))
-        };
-        self.cursor.assume(ones(level.bits & (values.set | values.clear)).flat_map(literals))
+        self.cursor.assume(self.plan.levels[point].literals(values))
+    }
+
+    /// Tells a level that the structures which come next have another parent.
+    fn disinherit(&mut self, point: usize) {
+        if let Some(stage) = &mut self.stages[point] {
+            stage.extensions.is_inherited = false;
+        }
     }
 
     /// The automorphisms of the structure on the first `count` points.
@@ -160,10 +162,19 @@ impl Augmentation<'_> {
                 this.reach_leaf(point, extension, group, harvest)
             });
         }
+        self.disinherit(point + 1);
+        // The last level draws the consequences of all clauses for itself.
+        let only_clauses_left =
+            point + 2 == self.plan.levels.len() && self.space.program.is_empty();
         self.each_child(point, group, |this, extension, group| {
-            let mark = this.cursor.mark();
-            let possible = this.assume(point, Partial { set: extension, clear: !extension })
-                && this.cursor.settle()?;
+            let (mark, values) =
+                (this.cursor.mark(), Partial { set: extension, clear: !extension });
+            let possible = match only_clauses_left {
+                true => this.plan.levels[point]
+                    .literals(values)
+                    .all(|literal| this.cursor.interval.assign(literal)),
+                false => this.assume(point, values) && this.cursor.settle()?,
+            };
             if possible {
                 this.grow(point + 1, group, harvest)?;
             }

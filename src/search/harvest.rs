@@ -56,11 +56,13 @@ impl<'a> Harvest<'a> {
     /// Takes a class that has this many automorphisms. Only a count needs that number.
     #[inline]
     pub fn take(&mut self, automorphisms: u128, model: impl FnOnce() -> Model) -> Result<(), Halt> {
-        /// Progress is reported in steps of this many classes.
-        const STEP: u64 = 256;
+        /// After this many classes, progress is reported in steps of as many.
+        const STEP: u64 = 1024;
         self.classes += 1;
-        if self.classes.is_multiple_of(STEP) {
-            self.budget.stats().advance(STEP);
+        if self.classes <= STEP {
+            self.budget.add_classes_found(1);
+        } else if self.classes.is_multiple_of(STEP) {
+            self.budget.add_classes_found(STEP);
         }
         match self.goal {
             Goal::Count if automorphisms < 64 => self.few[automorphisms as usize] += 1,

@@ -6,9 +6,6 @@ use std::process::Command;
 
 use crate::harness::{Bench, Outcome, heading, row};
 
-/// Seconds after which Alloy is stopped.
-const ALLOY_LIMIT: &str = "30";
-
 /// The work, its number of classes, and its text for remo and for Alloy.
 const PROBLEMS: [(&str, usize, &str, &str); 2] = [
     (
@@ -45,7 +42,11 @@ pub fn run(bench: &Bench) -> Outcome {
         let (spec, model) = (bench.input("models.remo", spec)?, bench.input("models.als", model)?);
         let [ours] = bench.in_turns([bench.remo().arg("enumerate").arg(spec)])?;
         let mut java = Command::new("java");
-        java.arg("-cp").arg(&class_path).arg("Enumerate").arg(model).arg(ALLOY_LIMIT);
+        java.arg("-cp")
+            .arg(&class_path)
+            .arg("Enumerate")
+            .arg(model)
+            .arg(bench.options.patience.to_string());
         let theirs = bench.measure(&mut java)?;
         let (instances, ending) = (theirs.out.trim().split_once(' '))
             .ok_or_else(|| format!("{work}: Alloy failed: {}", theirs.err))?;

@@ -23,6 +23,8 @@ pub(super) struct Rows {
     widths: SmallVec<[u8; 64]>,
     /// The first free row of each capacity. Its first word links to the next.
     free: [State; 65],
+    /// The words of the rows that are not free.
+    used: usize,
 }
 
 impl Rows {
@@ -30,13 +32,18 @@ impl Rows {
     pub const ROOT: usize = 0;
 
     pub fn new(widths: impl IntoIterator<Item = u8>) -> Rows {
-        Rows { words: vec![NONE], widths: widths.into_iter().collect(), free: [NONE; 65] }
+        Rows { words: vec![NONE], widths: widths.into_iter().collect(), free: [NONE; 65], used: 0 }
     }
 
     pub fn clear(&mut self) {
         self.words.truncate(1);
         self.words[Rows::ROOT] = NONE;
         self.free.fill(NONE);
+        self.used = 0;
+    }
+
+    pub fn used(&self) -> usize {
+        self.used
     }
 
     pub fn bytes(&self) -> usize {
@@ -117,6 +124,7 @@ impl Rows {
 
     pub fn free(&mut self, state: State) {
         let capacity = capacity(self.slots(state).len());
+        self.used -= HEADER + capacity;
         self.words[state as usize] = std::mem::replace(&mut self.free[capacity], state);
     }
 
@@ -166,6 +174,7 @@ impl Rows {
     }
 
     fn allocate(&mut self, capacity: usize) -> State {
+        self.used += HEADER + capacity;
         let recycled = self.free[capacity];
         if recycled != NONE {
             self.free[capacity] = self.words[recycled as usize];

@@ -45,7 +45,7 @@ impl Subject for Bits {
         }
     }
 
-    fn walk_rest(&self, visitor: &mut dyn Visitor) {
+    fn walk_rest(&mut self, visitor: &mut dyn Visitor) {
         Walk::new(self.degree, visitor).complement(self);
     }
 

@@ -3,7 +3,9 @@
 //! A relation that is known to be acyclic can be taken to lead from earlier atoms of a block to
 //! later ones. Of the models that obey such orders and have their witnesses in place, the one that
 //! is greatest as a string of cells is kept (Crawford, Ginsberg, Luks and Roy): swapping two atoms
-//! must not give a greater one, unless the swap moves a witness or turns an arc round.
+//! must not give a greater one, unless the swap moves a witness or turns an arc round. If the
+//! constraints compare the sizes of a relation's rows with each other, the string starts with those
+//! sizes, so that the solver meets each sequence of degrees in one order only.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -128,8 +130,43 @@ impl Translator<'_> {
         Ok(swaps)
     }
 
-    pub(super) fn lex_leaders(&mut self, orders: &[Order], purpose: Purpose) -> Result<Lit, Stop> {
-        let swaps = self.moved_cells(purpose)?;
+    /// A closed term and a column of it, if some comparison is between the sizes of two rows there.
+    fn compared_rows(&self, constraints: &[Expr]) -> Option<(Expr, usize)> {
+        let logic = self.logic;
+        let is_atom = |term| matches!(logic.node(term), Node::Var(_)) && logic.arity(term) == 1;
+        let row = |mut size: Expr| {
+            if let Node::Wrap(_, inner) = *logic.node(size) {
+                size = inner;
+            }
+            let Node::Count(row) = *logic.node(size) else { return None };
+            match *logic.node(row) {
+                Node::Join(atom, term, 1) if is_atom(atom) => Some((term, 0)),
+                Node::Join(term, atom, 1) if is_atom(atom) => Some((term, logic.arity(term) - 1)),
+                _ => None,
+            }
+        };
+        logic.reachable(constraints.iter().copied()).into_iter().find_map(|formula| {
+            let Node::Compare(_, a, b) = *logic.node(formula) else { return None };
+            row(a).filter(|&(term, _)| row(a) == row(b) && logic.free(term).is_empty())
+        })
+    }
+
+    /// The number of tuples of a term that have the atom in this column.
+    fn degree(&mut self, (term, column): (Expr, usize), atom: Atom) -> Result<Number, Stop> {
+        self.budget.poll()?;
+        let (cells, arity) = (self.term(term)?, self.logic.arity(term));
+        let row = cells.cells().filter(|&(key, _)| self.packing.atom(key, arity, column) == atom);
+        Number::weighted(row.map(|(_, lit)| (lit, 1)))
+    }
+
+    /// No swap gives a greater string.
+    pub(super) fn lex_leaders(
+        &mut self,
+        constraints: &[Expr],
+        orders: &[Order],
+        purpose: Purpose,
+    ) -> Result<Lit, Stop> {
+        let (swaps, rows) = (self.moved_cells(purpose)?, self.compared_rows(constraints));
         self.every(swaps.into_iter(), |this, ((sort, low, high), pairs)| {
             let taken = |atom| this.witnesses.taken.get(&(sort, atom)).copied();
             let mut excuses: Vec<Lit> = [low, high].into_iter().filter_map(taken).collect();
@@ -138,14 +175,19 @@ impl Translator<'_> {
                 debug_assert_eq!(high, low + 1);
                 excuses.push(this.term(order.relation)?.get(this.packing.pack([low, high])));
             }
-            let circuit = &mut this.circuit;
-            excuses.push(
-                pairs
-                    .iter()
-                    .rev()
-                    .fold(Lit::TRUE, |rest, &(cell, image)| circuit.majority(cell, !image, rest)),
-            );
-            Ok(circuit.any(excuses))
+            let mut leads = (pairs.iter().rev())
+                .fold(Lit::TRUE, |rest, &(cell, image)| this.circuit.majority(cell, !image, rest));
+            if let Some(rows) =
+                rows.filter(|&(term, column)| this.logic.columns(term)[column] == sort)
+            {
+                let (ours, theirs) = (this.degree(rows, low)?, this.degree(rows, high)?);
+                let (more, fewer) =
+                    (this.circuit.less(&theirs, &ours)?, this.circuit.less(&ours, &theirs)?);
+                let wins = this.circuit.or(more, leads);
+                leads = this.circuit.and(!fewer, wins);
+            }
+            excuses.push(leads);
+            Ok(this.circuit.any(excuses))
         })
     }
 

@@ -5,6 +5,7 @@
 //! new point has hardly more bits than the poorest before it, and most extensions are never tried.
 //! Everything here works on single words.
 
+use super::demands::Demands;
 use super::plan::{Level, MAX_POINTS, Partial, Plan};
 use super::profiles::Profiles;
 use super::symmetry::Symmetry;
@@ -31,11 +32,11 @@ pub(super) struct Extensions<'a> {
     point: usize,
     /// For each bit of a profile, the point that it is about.
     others: [u8; 64],
-    /// For each value and bit, what the clauses of two bits make of it; and which have any.
-    implied: [[Partial; 64]; 2],
-    implying: [u64; 2],
-    /// The clauses of three bits or more.
-    long: Vec<Partial>,
+    /// What the clauses ask of an extension.
+    demands: Demands,
+    /// The part of that which does not depend on the last point, and whether it is up to date.
+    inherited: Demands,
+    pub is_inherited: bool,
     degrees: [u32; MAX_POINTS],
     /// For each number of bits, the points of the block that have no more.
     at_most: [u32; 66],
@@ -51,9 +52,9 @@ impl<'a> Extensions<'a> {
             level: &plan.levels[point],
             point,
             others: std::array::from_fn(|bit| (bit % plan.levels.len()) as u8),
-            implied: [[Partial::default(); 64]; 2],
-            implying: [0; 2],
-            long: Vec::new(),
+            demands: Demands::default(),
+            inherited: Demands::default(),
+            is_inherited: false,
             degrees: [0; MAX_POINTS],
             at_most: [0; 66],
             least: 0,
@@ -63,30 +64,25 @@ impl<'a> Extensions<'a> {
 
     /// Starts on the structure that the profiles and the interval hold.
     pub fn start(&mut self, profiles: &Profiles<'_>, interval: &Interval, symmetry: &Symmetry) {
-        let mut forced = Partial::default();
+        let (older, newer) = self.level.clauses.split_at(self.level.inherited);
+        if !std::mem::replace(&mut self.is_inherited, true) {
+            self.inherited = Demands::default();
+            self.inherited.add_unsatisfied(older, interval);
+        }
+        self.demands.copy_from(&self.inherited, self.level.meanings.len());
+        self.demands.add_unsatisfied(newer, interval);
+        for &(twin, point) in &symmetry.twins {
+            if let Some(top) = (self.level.bits >> point & self.plan.column).checked_ilog2() {
+                self.demands.add(Partial { set: 1 << top << twin, clear: 1 << top << point }, true);
+            }
+        }
+        let mut forced = self.demands.forced;
         for bit in ones(self.level.bits) {
             let has = |value| {
                 u64::from(interval.has(Literal::new(self.level.meanings[bit].cells[0], value)))
                     << bit
             };
             forced.merge(Partial { set: has(true), clear: has(false) });
-            (self.implied[0][bit], self.implied[1][bit]) = Default::default();
-        }
-        self.implying = [0; 2];
-        self.long.clear();
-        for clause in &self.level.clauses {
-            let satisfied =
-                clause.earlier.iter().fold(false, |any, &literal| any | interval.has(literal));
-            self.add_clause(clause.now, !satisfied, &mut forced);
-        }
-        for &(twin, point) in &symmetry.twins {
-            if let Some(top) = (self.level.bits >> point & self.plan.column).checked_ilog2() {
-                self.add_clause(
-                    Partial { set: 1 << top << twin, clear: 1 << top << point },
-                    true,
-                    &mut forced,
-                );
-            }
         }
         self.at_most.fill(0);
         for mate in self.level.mates.clone() {
@@ -99,29 +95,6 @@ impl<'a> Extensions<'a> {
         }
         self.pending.clear();
         self.pending.push((forced, forced));
-    }
-
-    /// Whether a clause `applies` is hard to predict, so it is a mask here and not a branch.
-    #[inline(always)]
-    fn add_clause(&mut self, clause: Partial, applies: bool, forced: &mut Partial) {
-        let mask = u64::from(applies).wrapping_neg();
-        let part = |bits: u64| Partial {
-            set: clause.set & bits & mask,
-            clear: clause.clear & bits & mask,
-        };
-        let bits = clause.set | clause.clear;
-        let (low, rest) = (bits & bits.wrapping_neg(), bits & (bits - 1));
-        if rest == 0 {
-            forced.merge(part(bits));
-        } else if rest & (rest - 1) != 0 {
-            self.long.extend(applies.then_some(clause));
-        } else {
-            for (failed, other) in [(low, rest), (rest, low)] {
-                let value = usize::from(clause.clear & failed != 0);
-                self.implied[value][failed.trailing_zeros() as usize % 64].merge(part(other));
-                self.implying[value] |= failed & mask;
-            }
-        }
     }
 
     /// Walks on to the next candidate.
@@ -186,7 +159,7 @@ impl<'a> Extensions<'a> {
         let poorest = u64::from(self.at_most[self.least as usize]);
         let about_poorest = poorest.wrapping_mul(self.plan.column);
         loop {
-            self.draw_consequences(&mut partial, fresh)?;
+            self.demands.draw_consequences(&mut partial, fresh)?;
             let open = self.level.bits & !(partial.set | partial.clear);
             // A poorest point that gains no bit keeps the new point down to its own number.
             let reachable = self.points_of((partial.set | open) & about_poorest);
@@ -223,35 +196,6 @@ impl<'a> Extensions<'a> {
             points |= bits;
         }
         points & ((1 << size) - 1)
-    }
-
-    #[inline(always)]
-    fn draw_consequences(&self, partial: &mut Partial, mut fresh: Partial) -> Option<()> {
-        loop {
-            let before = *partial;
-            ones(fresh.clear & self.implying[0])
-                .for_each(|bit| partial.merge(self.implied[0][bit]));
-            ones(fresh.set & self.implying[1]).for_each(|bit| partial.merge(self.implied[1][bit]));
-            for clause in &self.long {
-                let open = Partial {
-                    set: clause.set & !partial.clear,
-                    clear: clause.clear & !partial.set,
-                };
-                match (open.set | open.clear).count_ones() {
-                    0 => return None,
-                    1 => partial.merge(open),
-                    _ => {}
-                }
-            }
-            if partial.set & partial.clear != 0 {
-                return None;
-            }
-            if *partial == before {
-                return Some(());
-            }
-            fresh =
-                Partial { set: partial.set & !before.set, clear: partial.clear & !before.clear };
-        }
     }
 
     /// Adds the point, and gives the points that tie with it; unless one beats it.

@@ -51,6 +51,8 @@ pub(super) struct Meaning {
 /// A clause whose last cells are decided at some level.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Clause {
+    /// Whether it has a cell that the level just before decides.
+    recent: bool,
     /// Its literals on earlier cells.
     pub earlier: SmallVec<[Literal; 2]>,
     /// The values of the extension that satisfy it.
@@ -69,7 +71,20 @@ pub(super) struct Level {
     pub mates: Range<usize>,
     /// The most bits that one of them can gain.
     pub gain: u32,
+    /// The first `inherited` of them ask the same of all structures with one parent.
     pub clauses: Vec<Clause>,
+    pub inherited: usize,
+}
+
+impl Level {
+    /// The values of the cells that some bits of an extension stand for.
+    #[inline]
+    pub fn literals(&self, values: Partial) -> impl Iterator<Item = Literal> {
+        ones(self.bits & (values.set | values.clear)).flat_map(move |bit| {
+            let cells = self.meanings[bit].cells.iter();
+            cells.map(move |&cell| Literal::new(cell, values.set >> bit & 1 == 1))
+        })
+    }
 }
 
 /// The layout of profiles, and the level of each point.
@@ -199,6 +214,7 @@ impl Plan {
         for level in &mut levels {
             level.clauses.sort_unstable();
             level.clauses.dedup();
+            level.inherited = level.clauses.partition_point(|clause| !clause.recent);
         }
         Some(Plan { levels, layers, column })
     }
@@ -208,7 +224,8 @@ impl Plan {
 fn place_clause(clause: &[Literal], places: &BTreeMap<Cell, (usize, usize)>, levels: &mut [Level]) {
     let place = |literal: &Literal| places[&literal.cell()];
     let last = clause.iter().map(|literal| place(literal).0).max().unwrap_or(0);
-    let mut placed = Clause { earlier: SmallVec::new(), now: Partial::default() };
+    let recent = clause.iter().any(|literal| place(literal).0 + 1 == last);
+    let mut placed = Clause { recent, earlier: SmallVec::new(), now: Partial::default() };
     for literal in clause {
         match place(literal) {
             (point, bit) if point == last => placed.now.merge(Partial::of(bit, literal.value())),

@@ -1,8 +1,7 @@
 //! The choice of an engine, for any problem.
 //!
 //! No engine is best at everything, and which one is can rarely be told beforehand. So `auto` names
-//! a favourite and an outsider, gives the favourite a short start that settles most problems, and
-//! then has the two [race].
+//! a favourite and an outsider, and has the two [`Race`].
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -11,25 +10,29 @@ use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
 
-use super::race::race;
+use super::race::Race;
 use super::{GivenGraph, verify};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Count, Model, Node, Objective, Problem, Sense, Shard};
 use crate::{mso, sat, search};
 
-/// How long the favourite runs alone.
-const START: Duration = Duration::from_millis(12);
+/// The odds on an engine that usually wins such a problem.
+const LIKELY: f64 = 3.0;
+/// The time for checking a model after a limit has been reached.
+const GRACE: Duration = Duration::from_millis(250);
 /// With at most this many atoms and open tuples, search needs less time than a translation to SAT.
 const TINY: u64 = 12;
 /// With at most this many, SAT needs too little time for a race to be worth its threads.
 const SMALL: u64 = 32;
 /// With more open tuples than this, search has no chance against SAT.
 const SEARCHABLE: u64 = 20_000;
-/// From this width on, SAT is the favourite for finding a model on a graph.
+/// Below this width, the automaton is the favourite for every question on a graph.
+const NARROW: u32 = 7;
+/// From this width on, SAT is the favourite for finding a best model on a graph.
 const WIDE: u32 = 16;
 /// From this many vertices on, a graph that is not wide is left to the automaton alone.
 const LONG: u32 = 20_000;
-/// An outsider that lists models drops out at this many: it is the wrong tool for more.
+/// An outsider drops out at this many models, if it must keep them or its rival needs none.
 pub(super) const FEW: usize = 1000;
 
 /// Which engine answers. Every engine that takes a problem gives the same answer.
@@ -81,26 +84,35 @@ pub(super) enum Goal {
     All,
 }
 
+/// Who works on a problem.
+#[derive(Clone, Copy)]
+pub(super) enum Choice {
+    Alone(Engine),
+    Between(Race),
+}
+
 /// Whether `value` is better than `other`.
 pub(super) fn beats(objective: Objective, value: i128, other: i128) -> bool {
     if objective.sense == Sense::Minimize { value < other } else { value > other }
 }
 
 impl Engines {
-    /// The favourite, and the outsider if there is one.
-    pub(super) fn contenders(
+    /// The engine for a task, or the two that may be best.
+    pub(super) fn choose(
         &self,
         task: Task<'_>,
         goal: Goal,
         budget: &Budget,
-    ) -> Result<(Engine, Option<Engine>), Stop> {
+    ) -> Result<Choice, Stop> {
+        use Choice::Alone;
         use Engine::{Auto, Automaton, Sat, Search};
+        let race = |favourite, outsider, odds| Choice::Between(Race { favourite, outsider, odds });
         if self.engine != Auto {
-            return Ok((self.engine, None));
+            return Ok(Alone(self.engine));
         }
         // Shards add up only if each is cut by the same engine.
         if self.search.shard != Shard::default() {
-            return Ok((Search, None));
+            return Ok(Alone(Search));
         }
         let Problem { logic, bounds, .. } = task.problem;
         let cells = |id: crate::logic::RelId| match &bounds.relations[id.index()].upper {
@@ -110,12 +122,13 @@ impl Engines {
         let open = bounds.open().map(cells).fold(0, u64::saturating_add);
         let objective = if let Goal::One(objective) = goal { objective } else { None };
         if let Some(graph) = task.graph.filter(|_| mso::admits(task.problem, objective).is_ok()) {
-            let wide = graph.decomposition(budget)?.width() >= WIDE;
+            let width = graph.decomposition(budget)?.width();
             return Ok(match goal {
-                _ if !wide && graph.graph.vertex_count() >= LONG => (Automaton, None),
-                Goal::One(_) if wide => (Sat, Some(Automaton)),
-                Goal::All if open <= 4 * SMALL => (Automaton, Some(Search)),
-                _ => (Automaton, Some(Sat)),
+                _ if width < WIDE && graph.graph.vertex_count() >= LONG => Alone(Automaton),
+                Goal::One(_) if width >= WIDE => race(Sat, Automaton, LIKELY),
+                Goal::One(None) if width >= NARROW => race(Sat, Automaton, 1.0),
+                Goal::All if open <= 4 * SMALL => race(Automaton, Search, LIKELY),
+                _ => race(Automaton, Sat, LIKELY),
             });
         }
         let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
@@ -125,34 +138,24 @@ impl Engines {
             !parts.iter().any(|&part| matches!(logic.node(part), Node::Subsets(..)))
         };
         Ok(match goal {
-            Goal::All => (Search, Some(Sat)),
-            Goal::One(_) if size <= TINY && first_order() => (Search, None),
-            Goal::One(None) if size <= SMALL && first_order() => (Sat, None),
-            Goal::One(_) => (Sat, (size <= SEARCHABLE).then_some(Search)),
+            Goal::All => race(Search, Sat, LIKELY),
+            Goal::One(_) if size <= TINY && first_order() => Alone(Search),
+            Goal::One(None) if size <= SMALL && first_order() => Alone(Sat),
+            Goal::One(_) if size > SEARCHABLE => Alone(Sat),
+            Goal::One(_) => race(Sat, Search, LIKELY),
         })
     }
 
-    /// The answer of `run` on whichever contender gives one first. A run may be repeated.
+    /// The answer of `run` on whichever engine gives one first.
     fn settle<T: Send>(
         &self,
-        (favourite, outsider): (Engine, Option<Engine>),
+        choice: Choice,
         budget: &Budget,
         run: impl Fn(Engine, &Budget) -> Result<T, Stop> + Sync,
     ) -> Result<(Engine, T), Stop> {
-        let alone = |engine, budget: &Budget| run(engine, budget).map(|answer| (engine, answer));
-        let (engine, answer) = match outsider {
-            None => alone(favourite, budget)?,
-            Some(outsider) => match alone(favourite, &budget.within(START)) {
-                Err(Stop::Timeout) if budget.poll().is_ok() => {
-                    race([favourite, outsider], self.search.jobs, budget, &run)?
-                }
-                Err(Stop::Limit(_) | Stop::Unsupported { .. } | Stop::Memory)
-                    if budget.poll().is_ok() =>
-                {
-                    alone(outsider, budget)?
-                }
-                result => result?,
-            },
+        let (engine, answer) = match choice {
+            Choice::Alone(engine) => (engine, run(engine, budget)?),
+            Choice::Between(race) => race.run(self.search.jobs, budget, &run)?,
         };
         budget.stats().add(&format!("problems solved by {engine}"), 1);
         Ok((engine, answer))
@@ -177,10 +180,10 @@ impl Engines {
 
     /// One model, which has been checked.
     pub fn find(&self, task: Task<'_>, budget: &Budget) -> Result<Option<Model>, Stop> {
-        let contenders = self.contenders(task, Goal::One(None), budget)?;
+        let choice = self.choose(task, Goal::One(None), budget)?;
         let start = Instant::now();
         let (engine, model) =
-            self.settle(contenders, budget, |engine, budget| self.find_by(engine, task, budget))?;
+            self.settle(choice, budget, |engine, budget| self.find_by(engine, task, budget))?;
         if let Some(model) = &model {
             verify::confirm(task.problem, model, engine, start.elapsed(), budget)?;
         }
@@ -209,10 +212,10 @@ impl Engines {
         budget: &Budget,
         best: &mut Option<(Model, i128)>,
     ) -> Result<(), Stop> {
-        let (problem, contenders) =
-            (task.problem, self.contenders(task, Goal::One(Some(objective)), budget)?);
+        let (problem, choice) =
+            (task.problem, self.choose(task, Goal::One(Some(objective)), budget)?);
         let (start, seen) = (Instant::now(), Mutex::new(None::<(Engine, Model, i128)>));
-        let result = self.settle(contenders, budget, |engine, budget| {
+        let result = self.settle(choice, budget, |engine, budget| {
             let mut improved = |model: &Model, value| {
                 if let Ok(mut seen) = seen.lock()
                     && seen.as_ref().is_none_or(|&(.., old)| beats(objective, value, old))
@@ -232,7 +235,7 @@ impl Engines {
             }
             // What was learnt is still checked, on a little time of its own.
             Err(stop) => {
-                (seen.into_inner().ok().flatten(), Err(stop), Budget::new(Some(20 * START), None))
+                (seen.into_inner().ok().flatten(), Err(stop), Budget::new(Some(GRACE), None))
             }
         };
         if let Some((engine, model, value)) = found {
@@ -248,9 +251,13 @@ impl Engines {
 
     /// Adds the classes and labelled models to `total`, which after a stop holds those seen so far.
     pub fn count(&self, task: Task<'_>, budget: &Budget, total: &mut Count) -> Result<(), Stop> {
-        let contenders = self.contenders(task, Goal::All, budget)?;
+        let choice = self.choose(task, Goal::All, budget)?;
         let partial = Mutex::new(Count::default());
-        let run = |engine, most, budget: &Budget| {
+        let run = |engine, budget: &Budget| {
+            let most = match choice {
+                Choice::Between(Race { favourite: Engine::Automaton, .. }) => FEW,
+                _ => usize::MAX,
+            };
             let mut count = Count::default();
             let result = self.count_by(engine, task, most, budget, &mut count);
             if let Ok(mut partial) = partial.lock()
@@ -260,18 +267,7 @@ impl Engines {
             }
             result.map(|()| count)
         };
-        let most = |engine| if Some(engine) == contenders.1 { FEW } else { usize::MAX };
-        let result = match self
-            .settle(contenders, budget, |engine, budget| run(engine, most(engine), budget))
-        {
-            // Where search cannot take the problem, SAT is the only tool, however many models there are.
-            Err(Stop::Limit(_) | Stop::Unsupported { .. })
-                if contenders == (Engine::Search, Some(Engine::Sat)) =>
-            {
-                run(Engine::Sat, usize::MAX, budget)
-            }
-            result => result.map(|(_, count)| count),
-        };
+        let result = self.settle(choice, budget, run).map(|(_, count)| count);
         *total += match &result {
             Ok(count) => count.clone(),
             Err(_) => partial.into_inner().unwrap_or_default(),
@@ -297,6 +293,7 @@ impl Engines {
             Engine::Sat => {
                 let (renamings, most) = (task.problem.bounds.renamings(), BigUint::from(most));
                 sat::enumerate(task.problem, &self.sat, budget, &mut |_, form| {
+                    budget.add_classes_found(1);
                     *count +=
                         Count { classes: 1_u8.into(), labelled: &renamings / &form.automorphisms };
                     if count.classes > most {

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::engines::{Engine, Engines, FEW, Goal, Task, too_many};
-use super::race::race;
+use super::engines::{Choice, Engine, Engines, FEW, Goal, Task, too_many};
+use super::race::Race;
 use super::verify;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Model, Problem, canonical};
@@ -24,7 +24,7 @@ impl Engines {
         budget: &Budget,
         sink: Sink<'_>,
     ) -> Result<(), Stop> {
-        let (problem, contenders) = (task.problem, self.contenders(task, Goal::All, budget)?);
+        let (problem, choice) = (task.problem, self.choose(task, Goal::All, budget)?);
         let (failure, ended) = (OnceLock::new(), AtomicBool::new(false));
         let note = |result: Result<bool, Stop>| {
             if result.map_err(|stop| failure.set(stop)) != Ok(false) {
@@ -45,11 +45,9 @@ impl Engines {
                 false => checked(model),
             }
         };
-        let result = match contenders {
-            (only, None) => self.list_by(only, task, budget, &|model| emit(only, model)),
-            (favourite, Some(outsider)) => {
-                self.list_racing([favourite, outsider], task, budget, &emit)
-            }
+        let result = match choice {
+            Choice::Alone(only) => self.list_by(only, task, budget, &|model| emit(only, model)),
+            Choice::Between(race) => self.list_racing(race, task, budget, &emit),
         };
         failure.into_inner().map_or(result, Err)
     }
@@ -65,9 +63,10 @@ impl Engines {
             Engine::Automaton => {
                 mso::enumerate(self.question(task, budget)?, budget, &mut |model| sink(model))
             }
-            Engine::Sat => {
-                sat::enumerate(task.problem, &self.sat, budget, &mut |model, _| sink(model))
-            }
+            Engine::Sat => sat::enumerate(task.problem, &self.sat, budget, &mut |model, _| {
+                budget.add_classes_found(1);
+                sink(model)
+            }),
             _ => search::enumerate(task.problem, &self.search, budget, sink),
         }
     }
@@ -76,13 +75,13 @@ impl Engines {
     /// outsider has them all first, or the favourite gives up, the classes still missing follow.
     fn list_racing(
         &self,
-        engines @ [favourite, outsider]: [Engine; 2],
+        race @ Race { favourite, outsider, .. }: Race,
         task: Task<'_>,
         budget: &Budget,
         emit: &(dyn Fn(Engine, Model) -> ControlFlow<()> + Sync),
     ) -> Result<(), Stop> {
         let (streamed, gathered) = (Shelf::default(), Shelf::default());
-        let raced = race(engines, self.search.jobs, budget, &|engine, budget: &Budget| {
+        let raced = race.run(self.search.jobs, budget, &|engine, budget: &Budget| {
             self.list_by(engine, task, budget, &|model| match engine == favourite {
                 true => {
                     streamed.put(&model);
