@@ -20,6 +20,7 @@ mod sketch;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod trail;
 
 use std::ops::ControlFlow;
 

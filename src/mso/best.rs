@@ -1,8 +1,9 @@
 //! The cheapest run: the min-plus semiring, with back-pointers.
 //!
 //! A value carries its back-pointer in its low bits, so one `min` keeps both, without a branch.
-//! The pointers of a step are then stored in as few bytes as its operands' sizes allow.
+//! After each step the pointers move to the [`Trail`].
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use num_traits::{AsPrimitive, PrimInt};
@@ -12,7 +13,8 @@ use super::letter::Label;
 use super::plan::{Plan, Transition};
 use super::program::Step;
 use super::run::{Run, Semiring};
-use crate::automata::Interner;
+
+use super::trail::{MAX_BITS, Trail, bits_for};
 use crate::budget::Stop;
 use crate::logic::Problem;
 
@@ -36,23 +38,13 @@ impl Packed for i128 {
     }
 }
 
-/// How to read the back-pointers of a step: each is a left row times `right_rows`, plus a right one.
-struct Record {
-    rows: u32,
-    right_rows: u32,
-    labels: u32,
-    bytes: u8,
-}
-
 struct Cheapest<'a, T> {
     problem: &'a Problem,
     goal: &'a Goal,
     /// The number of bits below a cost.
     shift: usize,
-    records: Vec<Record>,
-    pointers: Vec<u8>,
-    labels: Interner<Label>,
-    packed: std::marker::PhantomData<T>,
+    trail: Trail,
+    packed: PhantomData<T>,
 }
 
 impl<T: Packed> Semiring for Cheapest<'_, T> {
@@ -86,25 +78,28 @@ impl<T: Packed> Semiring for Cheapest<'_, T> {
     }
 
     fn finish(&mut self, sum: &mut Vec<T>, plan: &Arc<Plan>, of: [&Vec<T>; 2]) -> Result<(), Stop> {
-        let bits =
-            (of[0].len() as u64 * of[1].len() as u64 - 1).checked_ilog2().map_or(0, |b| b + 1);
-        if bits as usize > self.shift {
+        let pairs = of[0].len() as u64 * of[1].len() as u64;
+        if bits_for(pairs.max(plan.transitions.len() as u64)) as usize > self.shift.min(MAX_BITS) {
             return Err(Stop::Limit("the automaton's tables are too large".into()));
         }
-        let (bytes, costs) = (bits.div_ceil(8) as usize, !T::zero() << self.shift);
-        // Each pointer is written as a whole word, whose upper bytes the next one overwrites.
-        let start = self.pointers.len();
-        self.pointers.resize(start + sum.len() * bytes + 8, 0);
-        let pointers = &mut self.pointers[start..];
-        for (row, value) in sum.iter_mut().enumerate() {
-            let pointer: u64 = (*value & !costs).as_();
-            pointers[row * bytes..][..8].copy_from_slice(&pointer.to_le_bytes());
-            *value = *value & costs;
+        if plan.starts.is_some() {
+            sum.resize(plan.rows, T::max_value());
+            let (sum, left, right) = (&mut sum[..], &of[0][..], &of[1][..]);
+            for (pointer, transition) in (0u32..).zip(&plan.transitions) {
+                let cost = left[transition.left as usize] + right[transition.right as usize];
+                let best = &mut sum[transition.to as usize];
+                *best = (*best).min(cost + T::of(pointer.into()));
+            }
+        } else {
+            self.add(sum, plan.rows, &plan.transitions, of);
         }
-        self.pointers.truncate(start + sum.len() * bytes);
-        let (rows, right_rows) = (sum.len() as u32, of[1].len() as u32);
-        let labels = self.labels.intern(&plan.labels);
-        self.records.push(Record { rows, right_rows, labels, bytes: bytes as u8 });
+        let costs = !T::zero() << self.shift;
+        let take_pointer = |value: &mut T| {
+            let pointer: u64 = (*value & !costs).as_();
+            *value = *value & costs;
+            pointer
+        };
+        self.trail.push(plan, of.map(Vec::len), sum.iter_mut().map(take_pointer));
         Ok(())
     }
 }
@@ -137,35 +132,23 @@ fn trace<T: Packed>(
     goal: &Goal,
     shift: usize,
 ) -> Result<Option<(Labelling, i128)>, Stop> {
-    let semiring = || {
-        let (records, pointers, labels, packed) = Default::default();
-        Cheapest::<T> { problem, goal, shift, records, pointers, labels, packed }
-    };
-    let Some((table, stretches)) = run.complete(semiring)? else { return Ok(None) };
+    let semiring =
+        || Cheapest::<T> { problem, goal, shift, trail: Trail::default(), packed: PhantomData };
+    let Some((table, mut stretches)) = run.complete(semiring)? else { return Ok(None) };
     let (mut labelling, mut wanted) = (Labelling::default(), vec![0]);
-    let mut steps = run.steps.iter().rev();
-    for stretch in stretches.iter().rev() {
-        let mut end = stretch.pointers.len();
-        for record in stretch.records.iter().rev() {
-            let mut step = steps.next();
-            while let Some(Step::Start) = step {
-                wanted.pop();
-                step = steps.next();
-            }
-            let (row, bytes) = (wanted.pop().unwrap_or_default(), usize::from(record.bytes));
-            end -= record.rows as usize * bytes;
-            let mut pointer = [0; 8];
-            pointer[..bytes].copy_from_slice(&stretch.pointers[end + row * bytes..][..bytes]);
-            let (pointer, right_rows) = (u64::from_le_bytes(pointer), u64::from(record.right_rows));
-            let right = (pointer % right_rows) as usize;
-            wanted.push((pointer / right_rows) as usize);
-            match step {
-                Some(Step::Join { .. }) => wanted.push(right),
-                Some(&Step::Read { subject: Some(subject), .. }) => {
-                    *labelling.at(subject) = stretch.labels.get(record.labels)[right];
-                }
-                _ => {}
-            }
+    for step in run.steps.iter().rev() {
+        let row = wanted.pop().unwrap_or_default();
+        if let Step::Start = step {
+            continue;
+        }
+        while stretches.pop_if(|stretch| stretch.trail.is_empty()).is_some() {}
+        let stretch = stretches.last_mut().expect("each step has left its pointers");
+        let ([left, right], labels) = stretch.trail.pop(row);
+        wanted.push(left);
+        match *step {
+            Step::Join { .. } => wanted.push(right),
+            Step::Read { subject: Some(subject), .. } => *labelling.at(subject) = labels[right],
+            _ => {}
         }
     }
     Ok(Some((labelling, (table[0] >> shift).as_())))

@@ -16,7 +16,8 @@ use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 
 /// How many transitions are kept in all, before a step must repeat to be kept, and at most.
-const KEPT: [usize; 2] = [2 << 20, 24 << 20];
+/// The tests have few, so that they meet plans of both kinds.
+const KEPT: [usize; 2] = if cfg!(test) { [1 << 9, 1 << 11] } else { [2 << 20, 24 << 20] };
 /// A join that is met for the first time is handed on in pieces of this many transitions.
 const PIECE: usize = 1 << 13;
 const NONE: u32 = u32::MAX;
@@ -36,8 +37,24 @@ pub(super) struct Plan {
     pub rows: usize,
     pub transitions: Vec<Transition>,
     pub labels: Vec<Label>,
-    /// The planner keeps it, and a worker may too.
-    pub kept: bool,
+    /// If the planner keeps it, its transitions are in the order of their results, and those of a
+    /// row start here. There is one more start than rows.
+    pub starts: Option<Vec<u32>>,
+}
+
+/// Sorts transitions by their results, and gives where those of each row start.
+fn group(transitions: &mut Vec<Transition>, rows: usize) -> Vec<u32> {
+    let mut starts = vec![0; rows + 1];
+    transitions.iter().for_each(|transition| starts[transition.to as usize] += 1);
+    (0..rows).for_each(|row| starts[row + 1] += starts[row]);
+    let mut sorted = transitions.clone();
+    for &transition in transitions.iter().rev() {
+        let start = &mut starts[transition.to as usize];
+        *start -= 1;
+        sorted[*start as usize] = transition;
+    }
+    *transitions = sorted;
+    starts
 }
 
 /// A step's word and the shapes of its operands.
@@ -58,7 +75,7 @@ pub(super) struct Planner {
     plans: FxHashMap<Key, Arc<Plan>>,
     met: FxHashSet<Key>,
     kept: usize,
-    /// Every plan is kept whole, with its transitions in the order of their results.
+    /// Every plan is kept, however large.
     keep_all: bool,
     /// The position of each row in the table that is being made, or `NONE`.
     positions: Vec<u32>,
@@ -156,10 +173,8 @@ impl Planner {
         outcome?;
 
         let (shape, kept) = (self.shapes.intern(&rows), whole && transitions.len() <= room);
-        if kept {
-            transitions.shrink_to_fit();
-        }
-        let plan = Arc::new(Plan { shape, rows: rows.len(), transitions, labels, kept });
+        let starts = kept.then(|| group(&mut transitions, rows.len()));
+        let plan = Arc::new(Plan { shape, rows: rows.len(), transitions, labels, starts });
         if kept {
             // The plan's own fields and its place in the caches weigh as much as this many.
             self.kept += plan.transitions.len() + 16;
@@ -175,9 +190,6 @@ impl Planner {
         (0..).zip(rows).for_each(|(position, row)| self.positions[*row as usize] = position);
         for transition in transitions.iter_mut() {
             transition.to = self.positions[found[transition.to as usize] as usize];
-        }
-        if self.keep_all {
-            transitions.sort_by_key(|transition| transition.to);
         }
     }
 

@@ -5,6 +5,10 @@
 //! grammars; if none accepts, no graph of any size is a model. A vertex gets its edges to the other
 //! marked vertices when it is forgotten, so no pair gets two. A state that an earlier one subsumes
 //! is dropped, and since joining is associative, one side of each join is no join itself.
+//!
+//! Often the later states are the stronger ones: a larger graph has fewer colourings. So a second
+//! exploration, depth first, ignores sizes and keeps only the strongest states. It gets as much work
+//! as the first, and if it ends without an accepting state, that is the proof.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -59,13 +63,16 @@ struct Group {
 /// The smallest known graph for each row, and the rows that are still to be taken further.
 #[derive(Default)]
 struct Frontier {
+    /// Sizes do not matter, and the newest row is taken first.
+    depth_first: bool,
     best: FxHashMap<u32, (Size, Origin)>,
     queue: BinaryHeap<Reverse<(Size, u32)>>,
 }
 
 impl Frontier {
     fn offer(&mut self, row: u32, size: Size, origin: Origin) {
-        if self.best.get(&row).is_none_or(|&(known, _)| size < known) {
+        let size = if self.depth_first { (0, u32::MAX - self.best.len() as u32) } else { size };
+        if self.best.get(&row).is_none_or(|&(known, _)| !self.depth_first && size < known) {
             self.best.insert(row, (size, origin));
             self.queue.push(Reverse((size, row)));
         }
@@ -99,85 +106,133 @@ fn tips(edges: u64) -> impl Iterator<Item = [usize; 2]> {
     ones(edges).map(|bit| if bit < 32 { [bit, 0] } else { [0, bit - 32] })
 }
 
+/// How an exploration ends.
+enum Ending {
+    Accepted(u32),
+    Exhausted,
+}
+
 struct Explorer<'a> {
-    machine: Machine,
     family: Family,
     budget: &'a Budget,
     frontier: Frontier,
     groups: FxHashMap<Vec<Label>, Group>,
+    /// The reads and joins so far.
+    work: usize,
 }
 
 /// A graph of the family that the machine accepts, with the fewest vertices and then edges.
 pub(super) fn smallest(
-    machine: Machine,
+    mut machine: Machine,
     family: Family,
     budget: &Budget,
 ) -> Result<Option<Graph>, Stop> {
-    let (frontier, groups) = Default::default();
-    let mut explorer = Explorer { machine, family, budget, frontier, groups };
-    let found = explorer.explore();
-    budget.stats().add("reachable states", explorer.frontier.best.len() as u64);
-    found
+    let machine = &mut machine;
+    let mut by_size = Explorer::new(machine, family, false, budget)?;
+    let mut strongest = Some(Explorer::new(machine, family, true, budget)?);
+    let found = loop {
+        if let Some(explorer) = strongest.as_mut().filter(|explorer| explorer.work < by_size.work) {
+            match explorer.step(machine)? {
+                Some(Ending::Exhausted) => break None,
+                Some(Ending::Accepted(_)) => strongest = None,
+                None => {}
+            }
+        } else if let Some(ending) = by_size.step(machine)? {
+            let Ending::Accepted(row) = ending else { break None };
+            break Some(by_size.frontier.graph(row));
+        }
+    };
+    budget.stats().add("reachable states", machine.top.len() as u64);
+    Ok(found)
 }
 
-impl Explorer<'_> {
-    fn explore(&mut self) -> Result<Option<Graph>, Stop> {
-        let Some(start) = self.machine.top.start(&mut self.machine.nodes) else { return Ok(None) };
-        self.read(start, &[Action::Vertex(0).into()], (1, 0), Origin::Vertex(None, 0))?;
-        while let Some(Reverse((size, row))) = self.frontier.queue.pop() {
-            let (Machine { nodes, top, .. }, (least, origin)) =
-                (&self.machine, self.frontier.best[&row]);
-            let labels: Vec<Label> =
-                top.slots(row).iter().map(|&cell| top.cells[cell].label).collect();
-            let slots = labels.len();
-            if slots == 0 && top.accepts(nodes, row) {
-                return Ok(Some(self.frontier.graph(row)));
+impl<'a> Explorer<'a> {
+    fn new(
+        machine: &mut Machine,
+        family: Family,
+        depth_first: bool,
+        budget: &'a Budget,
+    ) -> Result<Self, Stop> {
+        let frontier = Frontier { depth_first, ..Frontier::default() };
+        let mut explorer =
+            Explorer { family, budget, frontier, groups: FxHashMap::default(), work: 0 };
+        if let Some(start) = machine.top.start(&mut machine.nodes) {
+            explorer.read(
+                machine,
+                start,
+                &[Action::Vertex(0).into()],
+                (1, 0),
+                Origin::Vertex(None, 0),
+            )?;
+        }
+        Ok(explorer)
+    }
+
+    /// Takes the next row further.
+    fn step(&mut self, machine: &mut Machine) -> Result<Option<Ending>, Stop> {
+        self.budget.poll()?;
+        let Some(Reverse((size, row))) = self.frontier.queue.pop() else {
+            return Ok(Some(Ending::Exhausted));
+        };
+        let (Machine { nodes, top, .. }, (least, origin)) = (&*machine, self.frontier.best[&row]);
+        let labels: Vec<Label> = top.slots(row).iter().map(|&cell| top.cells[cell].label).collect();
+        let slots = labels.len();
+        if slots == 0 && top.accepts(nodes, row) {
+            return Ok(Some(Ending::Accepted(row)));
+        }
+        let group = self.groups.entry(labels.clone()).or_default();
+        let subsumes = |&earlier: &u32| top.subsumes(nodes, earlier, row);
+        if size > least || group.all.iter().take(MAX_COMPARED).any(subsumes) {
+            return Ok(None);
+        }
+        self.budget.stats().advance(1);
+        // A join may displace its own operands, so it must then stand in for them.
+        let prime = self.frontier.depth_first || !matches!(origin, Origin::Join(..));
+        if self.frontier.depth_first {
+            group.all.retain(|&earlier| !top.subsumes(nodes, row, earlier));
+        } else if prime {
+            group.primes.push(row);
+        }
+        group.all.push(row);
+        if prime && slots <= self.family.width.into() {
+            for slot in 0..=slots {
+                let (letters, origin) =
+                    ([Action::Vertex(slot as u8).into()], Origin::Vertex(Some(row), slot));
+                self.read(machine, row, &letters, (size.0 + 1, size.1), origin)?;
             }
-            let group = self.groups.entry(labels.clone()).or_default();
-            let subsumes = |&earlier: &u32| top.subsumes(nodes, earlier, row);
-            if size > least || group.all.iter().take(MAX_COMPARED).any(subsumes) {
-                continue;
-            }
-            self.budget.stats().advance(1);
-            let prime = !matches!(origin, Origin::Join(..));
-            group.all.push(row);
-            group.primes.extend(prime.then_some(row));
-            if prime && slots <= self.family.width.into() {
-                for slot in 0..=slots {
-                    let letters = [Action::Vertex(slot as u8).into()];
-                    self.read(
-                        row,
-                        &letters,
-                        (size.0 + 1, size.1),
-                        Origin::Vertex(Some(row), slot),
-                    )?;
-                }
-            }
-            if slots > 0 {
-                self.forget(row, size, slots)?;
-            }
-            if slots > 0 && !self.family.path {
-                self.join(row, size, &labels, prime)?;
-            }
+        }
+        if slots > 0 {
+            self.forget(machine, row, size, slots)?;
+        }
+        if slots > 0 && !self.family.path {
+            self.join(machine, row, size, &labels, prime)?;
         }
         Ok(None)
     }
 
     fn read(
         &mut self,
+        machine: &mut Machine,
         row: u32,
         letters: &[Letter],
         size: Size,
         origin: Origin,
     ) -> Result<(), Stop> {
-        let Machine { nodes, top, .. } = &mut self.machine;
+        let Machine { nodes, top, .. } = machine;
+        self.work += 1;
         let offer = |_, _, reached| self.frontier.offer(reached, size, origin);
         top.advance(nodes, &[row], letters, self.budget, offer)
     }
 
     /// Forgets the first slot, with each choice of edges.
-    fn forget(&mut self, row: u32, size: Size, slots: usize) -> Result<(), Stop> {
-        let (others, senses) = ((1u64 << slots) - 2, self.machine.senses);
+    fn forget(
+        &mut self,
+        machine: &mut Machine,
+        row: u32,
+        size: Size,
+        slots: usize,
+    ) -> Result<(), Stop> {
+        let (others, senses) = ((1u64 << slots) - 2, machine.senses);
         for edges in subsets(if self.family.directed { others | others << 32 } else { others }) {
             self.budget.poll()?;
             let mut letters: Vec<Letter> = Vec::new();
@@ -192,22 +247,34 @@ impl Explorer<'_> {
             }
             letters.push(Action::Forget.into());
             self.read(
+                machine,
                 row,
                 &letters,
-                (size.0, size.1 + edges.count_ones()),
+                (size.0, size.1.saturating_add(edges.count_ones())),
                 Origin::Forget(row, edges),
             )?;
         }
         Ok(())
     }
 
-    fn join(&mut self, row: u32, size: Size, labels: &[Label], prime: bool) -> Result<(), Stop> {
-        let (Machine { nodes, top, .. }, group) = (&mut self.machine, &self.groups[labels]);
+    fn join(
+        &mut self,
+        machine: &mut Machine,
+        row: u32,
+        size: Size,
+        labels: &[Label],
+        prime: bool,
+    ) -> Result<(), Stop> {
+        let (Machine { nodes, top, .. }, group) = (machine, &self.groups[labels]);
         let partners = if prime { &group.all } else { &group.primes };
+        self.work += partners.len();
         top.join(nodes, [&[row], partners], [0, 0], self.budget, |_, position, reached| {
             let partner = partners[position as usize];
             let (other, _) = self.frontier.best[&partner];
-            let size = (size.0 + other.0 - labels.len() as u32, size.1 + other.1);
+            let size = (
+                size.0.saturating_add(other.0).saturating_sub(labels.len() as u32),
+                size.1.saturating_add(other.1),
+            );
             self.frontier.offer(reached, size, Origin::Join(row, partner));
         })
     }

@@ -28,7 +28,7 @@ pub(super) trait Semiring: Send {
     /// For each transition, adds the product of its operands to `sum`, which grows to `rows` rows.
     fn add(&self, sum: &mut Self::Table, rows: usize, by: &[Transition], of: [&Self::Table; 2]);
 
-    /// Ends a step, once all its transitions are in `sum`.
+    /// Ends a step by adding the plan's transitions. `sum` has those that came in pieces before.
     fn finish(
         &mut self,
         sum: &mut Self::Table,
@@ -157,7 +157,7 @@ impl Run<'_> {
                         let (_, right) = right.as_ref().expect("only joins come in pieces");
                         semiring.add(&mut sum, rows, piece, [&left, right]);
                     })?;
-                    plans.extend(made.kept.then(|| (key, made.clone())));
+                    plans.extend(made.starts.is_some().then(|| (key, made.clone())));
                     &made
                 }
             };
@@ -166,7 +166,7 @@ impl Run<'_> {
             }
             let right =
                 right.map_or_else(|| semiring.choices(subject, &plan.labels), |side| side.1);
-            semiring.add(&mut sum, plan.rows, &plan.transitions, [&left, &right]);
+
             semiring.finish(&mut sum, plan, [&left, &right])?;
             stack.push((plan.shape, sum));
         }

@@ -73,8 +73,9 @@ impl Semiring for Tally {
         &mut self,
         sum: &mut Numbers,
         plan: &Arc<Plan>,
-        _: [&Numbers; 2],
+        of: [&Numbers; 2],
     ) -> Result<(), Stop> {
+        self.add(sum, plan.rows, &plan.transitions, of);
         let highest = |row: &[u64]| row.iter().rposition(|&digit| digit != 0);
         let width = 1 + sum.digits.chunks(sum.width).filter_map(highest).max().unwrap_or(0);
         for row in 1..plan.rows {

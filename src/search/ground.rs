@@ -114,9 +114,10 @@ impl<'a> Grounder<'a> {
         outcome.complete
     }
 
+    /// A spent budget drops the clause; [`absorb`](Grounder::absorb) then ends with its reason.
     fn add_clause(&mut self, clause: &[Literal]) {
         let known = self.seen.len();
-        if self.seen.intern(clause) as usize == known {
+        if self.budget.poll().is_ok() && self.seen.intern(clause) as usize == known {
             self.consistent &= self.clauses.add(clause, &mut self.interval);
         }
     }
@@ -124,7 +125,8 @@ impl<'a> Grounder<'a> {
     fn is_function(&mut self, unknown: &Unknown) -> bool {
         (0..unknown.shape.rows).map(|row| unknown.row(row)).all(|row| {
             let none = row.clone().map(|cell| Literal::new(cell, false));
-            self.clauses.supposing(&mut self.interval, none, |_| ()).is_none()
+            self.budget.poll().is_ok()
+                && self.clauses.supposing(&mut self.interval, none, |_| ()).is_none()
                 && row.clone().all(|cell| {
                     let alone = |seen: &Interval| {
                         row.clone().all(|other| other == cell || seen.value(other) == Some(false))

@@ -104,6 +104,15 @@ fn a_proof_holds_up_to_a_width_and_fails_on_a_smallest_graph() {
 }
 
 #[test]
+fn four_colours_suffice_at_treewidth_three() {
+    let spec = "graph def apart(S) = no S.adj & S
+        property four: some A, B, C: set V | apart(A) && apart(B) && apart(C) && apart(V - A - B - C)";
+    let files = Scratch::with(&[("spec.remo", spec)]);
+    assert_eq!(verdicts(&files.remo("prove spec.remo --json --treewidth 3")), ["holds"]);
+    assert_eq!(verdicts(&files.remo("prove spec.remo --json --pathwidth 4")), ["fails@5"]);
+}
+
+#[test]
 fn a_spider_tells_treewidth_from_pathwidth() {
     let spec = "graph def inner = {v: V | #(v.adj) > 1} property caterpillar: all v: V | #(v.adj & inner) < 3";
     let files = Scratch::with(&[("spec.remo", spec)]);

@@ -41,8 +41,8 @@ fn classical_counts_come_out() {
         ("+r = 1 && irreflexive(r)", 4, 83, 1606),
         ("functional(r) && total(r) && injective(r)", 7, 15, 5040),
         ("symmetric(r) && irreflexive(r) && all x: A | #(x.r) = 3", 6, 2, 70),
-("all x, y: A | x = y || #(x.r) != #(y.r)", 3, 24, 144),
-("some x, y: A | #(r.x) < #(r.y)", 3, 104 - 16, 512 - 56),
+        ("all x, y: A | x = y || #(x.r) != #(y.r)", 3, 24, 144),
+        ("some x, y: A | #(r.x) < #(r.y)", 3, 104 - 16, 512 - 56),
         ("symmetric(r) && irreflexive(r) && some X: set A | r <= X * -X + -X * X", 5, 13, 376),
         ("symmetric(r) && irreflexive(r) && all X: set A | X.r in X => no X || X = A", 5, 21, 728),
     ] {
@@ -70,8 +70,8 @@ fn symmetry_breaking_keeps_models_that_need_many_witnesses_or_an_order() {
     for (axiom, atoms, satisfiable) in [
         ("some a, b, c: A | a != b && b != c && a != c && r = c * a + a * b && s = c", 3, true),
         ("some a, b, c: A | a != b && b != c && a != c", 2, false),
-("acyclic(r) && all x, y: A | x = y || #(r.x) != #(r.y)", 4, true),
-("some a: A | s = a && all x: A - a | #(a.r) < #(x.r)", 4, true),
+        ("acyclic(r) && all x, y: A | x = y || #(r.x) != #(r.y)", 4, true),
+        ("some a: A | s = a && all x: A - a | #(a.r) < #(x.r)", 4, true),
         ("(some a: s | no s) || some a: A - s | some b: s | r = b * a", 2, true),
         ("acyclic(r) && acyclic(~r) && +r + ~+r + id = 1 && s = A - A.r", 5, true),
         ("acyclic(r) && some a, b: A | r = b * a && s = a", 3, true),

@@ -67,6 +67,18 @@ impl Race {
         })?;
         Ok((engines[lane], answer))
     }
+
+    /// The odds, given the classes that each had found after each turn. Only the later half of the
+    /// turns counts, since a solver slows down as the classes run out.
+    fn odds_after(self, history: &[[u64; 2]]) -> f64 {
+        let (then, now) = (history[(history.len() - 1) / 2], history[history.len() - 1]);
+        let [ours, theirs] = [0, 1].map(|lane| (now[lane] - then[lane]) as f64);
+        match self.favourite {
+            // It finds all its models at once, so it shows no progress.
+            Engine::Automaton => self.odds,
+            _ => (ours + self.odds * TELLING) / (theirs + TELLING),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -85,7 +97,7 @@ impl Referee<'_> {
         start_outsider: impl FnOnce(),
     ) -> Result<(usize, T), Stop> {
         let (mut waiting, mut stops) = (Some(start_outsider), [None, None]);
-        let (mut turn, mut length) = (0, START);
+        let (mut turn, mut length, mut history) = (0, START, vec![[0; 2]]);
         loop {
             match finishes.recv_timeout(length) {
                 Ok((lane, Ok(answer))) => return Ok((lane, answer)),
@@ -98,7 +110,8 @@ impl Referee<'_> {
             }
             self.budget.poll()?;
             waiting.take().into_iter().for_each(|start| start());
-            let odds = self.odds();
+            history.push(self.lanes.each_ref().map(Budget::classes_found));
+            let odds = self.race.odds_after(&history);
             if stops == [None, None] && (odds > HOPELESS || self.is_memory_short()) {
                 self.lanes[1].cancel();
                 stops[1] = Some(Stop::Cancelled);
@@ -111,16 +124,6 @@ impl Referee<'_> {
                 true => ROUND.mul_f64([1.0 - share, share][turn]),
                 false => ROUND,
             };
-        }
-    }
-
-    /// The odds by now. The automaton finds all its models at once, so it shows no progress.
-    fn odds(self) -> f64 {
-        let Race { favourite, odds, .. } = self.race;
-        let [ours, theirs] = self.lanes.each_ref().map(|lane| lane.classes_found() as f64);
-        match favourite {
-            Engine::Automaton => odds,
-            _ => (ours + odds * TELLING) / (theirs + TELLING),
         }
     }
 
@@ -159,6 +162,13 @@ mod tests {
         assert_eq!(RACE.run(1, &Budget::default(), &only_sat), Ok((Engine::Sat, ())));
         let neither = |engine, _: &Budget| Err::<(), _>(limit(engine));
         assert_eq!(RACE.run(1, &Budget::default(), &neither), Err(limit(Engine::Search)));
+    }
+
+    #[test]
+    fn the_odds_follow_recent_progress() {
+        assert_eq!(RACE.odds_after(&[[0, 0], [0, 0]]), RACE.odds);
+        assert!(RACE.odds_after(&[[0, 0], [10, 500]]) < 1.0);
+        assert!(RACE.odds_after(&[[0, 0], [10, 500], [20, 501]]) > RACE.odds);
     }
 
     #[test]
