@@ -5,6 +5,7 @@
 //! starts from its smaller side, and products are asked about members instead of being written out.
 
 mod formulas;
+mod rows;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -135,7 +135,11 @@ impl TupleSet {
 
     /// Whether every tuple is also in `other`.
     pub fn is_subset(&self, other: &TupleSet) -> bool {
-        self.len() <= other.len() && self.iter().all(|tuple| other.contains(tuple))
+        if self.len() * 8 < other.len() {
+            return self.iter().all(|tuple| other.contains(tuple));
+        }
+        let mut theirs = other.iter();
+        self.iter().all(|tuple| theirs.any(|theirs| theirs.iter().eq(tuple)))
     }
 
     /// The tuples that pass a test.

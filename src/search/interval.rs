@@ -1,8 +1,9 @@
 //! An interval of the lattice of models: for each cell, whether it is in, out or still open.
 
-use bitvec::prelude::{BitSlice, BitVec, Lsb0};
+use bitvec::prelude::{BitVec, Lsb0};
+use smallvec::{SmallVec, smallvec};
 
-use super::matrix::Shape;
+use super::matrix::{Shape, ones};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Atom, Model, Problem, RelId, TupleSet};
 
@@ -116,16 +117,22 @@ pub(super) fn too_large() -> Stop {
 pub(super) fn model_of(problem: &Problem, unknowns: &[Unknown], included: &[u64]) -> Model {
     let mut relations: Vec<TupleSet> =
         problem.bounds.relations.iter().map(|bound| bound.lower.clone()).collect();
-    let mut atoms = Vec::new();
+    let mut atoms = Vec::with_capacity(256);
     for unknown in unknowns {
-        let (arity, row_bits) = (unknown.dimensions.len(), unknown.shape.stride * 64);
+        let arity = unknown.dimensions.len();
         atoms.clear();
-        for bit in BitSlice::<u64, Lsb0>::from_slice(unknown.words(included)).iter_ones() {
-            let (start, mut row) = (atoms.len(), (bit / row_bits) as u32);
-            atoms.resize(start + arity, (bit % row_bits) as Atom);
-            for column in (0..arity - 1).rev() {
-                (row, atoms[start + column]) =
-                    (row / unknown.dimensions[column], row % unknown.dimensions[column]);
+        let mut leading: SmallVec<[Atom; 4]> = smallvec![0; arity - 1];
+        for row in unknown.words(included).chunks_exact(unknown.shape.stride) {
+            for (first, &word) in (0..).step_by(64).zip(row) {
+                for bit in ones(word) {
+                    atoms.extend(leading.iter().copied().chain([first + bit as Atom]));
+                }
+            }
+            for (atom, &size) in leading.iter_mut().zip(&unknown.dimensions).rev() {
+                *atom = if *atom + 1 == size { 0 } else { *atom + 1 };
+                if *atom != 0 {
+                    break;
+                }
             }
         }
         relations[unknown.relation.index()] = TupleSet::from_sorted(arity, &atoms);

@@ -59,6 +59,9 @@ impl Evaluator<'_> {
     fn is_subset(&mut self, part: Expr, whole: Expr) -> Result<bool, Stop> {
         let tuples = self.term(part)?;
         self.spend(tuples.len() as u64)?;
+        if !tuples.is_empty() && !self.is_implicit(whole) {
+            return Ok(tuples.is_subset(&self.term(whole)?));
+        }
         for tuple in tuples.iter() {
             if !self.contains(whole, tuple)? {
                 return Ok(false);

@@ -3,8 +3,18 @@
 use rustc_hash::FxHashSet;
 
 use super::Evaluator;
+use super::rows::Rows;
 use crate::budget::Stop;
 use crate::logic::{Atom, Binder, Expr, Node, TupleSet};
+
+/// An operator on two relations, if both are small enough to be rows.
+fn on_rows(
+    a: &TupleSet,
+    b: &TupleSet,
+    operator: impl Fn(&Rows, &Rows) -> Rows,
+) -> Option<TupleSet> {
+    (a.arity() == b.arity()).then(|| Some(operator(&Rows::of(a)?, &Rows::of(b)?).tuples()))?
+}
 
 impl Evaluator<'_> {
     pub(super) fn compute_term(&mut self, term: Expr) -> Result<TupleSet, Stop> {
@@ -17,7 +27,10 @@ impl Evaluator<'_> {
             Node::Iden(sort) => {
                 TupleSet::from_flat(2, (0..size(sort)).flat_map(|a| [a, a]).collect())
             }
-            &Node::Union(a, b) => self.term(a)?.union(&self.term(b)?),
+            &Node::Union(a, b) => {
+                let (a, b) = (self.term(a)?, self.term(b)?);
+                on_rows(&a, &b, Rows::union).unwrap_or_else(|| a.union(&b))
+            }
             &Node::Intersection(a, b) if self.is_implicit(b) => self.select(a, b, true)?,
             &Node::Intersection(a, b) if self.is_implicit(a) => self.select(b, a, true)?,
             &Node::Intersection(a, b) => self.term(a)?.intersection(&self.term(b)?),
@@ -56,7 +69,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether the term is far cheaper to ask about a tuple than to write out.
-    fn is_implicit(&self, term: Expr) -> bool {
+    pub(super) fn is_implicit(&self, term: Expr) -> bool {
         match *self.logic.node(term) {
             Node::Univ(_) | Node::Iden(_) | Node::Product(..) => true,
             Node::Difference(whole, _) => self.is_implicit(whole),
@@ -93,6 +106,11 @@ impl Evaluator<'_> {
 
     fn join(&mut self, a: Expr, b: Expr, matched: usize) -> Result<TupleSet, Stop> {
         let (left, right) = (self.term(a)?, self.term(b)?);
+        if matched == 1
+            && let Some(joined) = on_rows(&left, &right, Rows::compose)
+        {
+            return self.spend((left.len() + right.len()) as u64).map(|()| joined);
+        }
         let (kept, mut atoms) = (left.arity() - matched, Vec::new());
         if left.len() > 16 * (right.len() + 4) && self.logic.free(a).is_empty() {
             let left = self.rotate(a, matched)?;
@@ -131,6 +149,9 @@ impl Evaluator<'_> {
 
     fn closure(&mut self, term: Expr) -> Result<TupleSet, Stop> {
         let steps = self.term(term)?;
+        if let Some(rows) = Rows::of(&steps) {
+            return Ok(rows.closure().tuples());
+        }
         let half = steps.arity() / 2;
         let mut sources: Vec<&[Atom]> = steps.iter().map(|step| &step[..half]).collect();
         sources.dedup();

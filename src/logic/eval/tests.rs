@@ -33,6 +33,30 @@ fn terms_have_the_tuples_of_their_definitions() {
 }
 
 #[test]
+fn rows_give_what_tuples_give_on_atoms_past_a_word() {
+    let (mut logic, next, bounds, _) = path(200);
+    let back = logic.converse(next, 1);
+    let closure = logic.make(Node::Closure(next));
+    let terms = [closure, logic.join(next, back), logic.make(Node::Union(back, closure))];
+    let (mut random, budget) = (fastrand::Rng::with_seed(0), Budget::default());
+    for size in 1..=64 {
+        let atoms: Vec<u32> =
+            (0..2 * random.usize(..3 * size as usize)).map(|_| random.u32(..size)).collect();
+        let [low, high] = [0, 100].map(|shift| {
+            let model = Model::new(vec![TupleSet::from_flat(
+                2,
+                atoms.iter().map(|atom| atom + shift).collect(),
+            )]);
+            let mut evaluator = Evaluator::new(&logic, &bounds, &model, &budget);
+            terms.map(|term| {
+                Vec::from_iter(evaluator.term(term).unwrap().flat().iter().map(|atom| atom - shift))
+            })
+        });
+        assert_eq!(low, high, "{atoms:?}");
+    }
+}
+
+#[test]
 fn arithmetic_is_defined_at_zero_and_below() {
     use Arithmetic::{Divide, Modulo, Remainder, ShiftRight};
     let cases = [
