@@ -6,12 +6,12 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
+use crate::harness::{Bench, Measured, Outcome, agree, heading, row, speed_up};
 
 /// Cases that `auto` answers sooner are not compared.
 const QUICK: f64 = 0.1;
 /// Cases that `auto` does not answer in this many seconds are not compared either.
-const SLOW: &str = "5";
+const SLOW: &str = "20";
 
 /// The cases where no acceptance folder is given.
 const OWN: [&str; 8] = [
@@ -36,22 +36,15 @@ pub fn run(bench: &mut Bench) -> Outcome {
     for case in cases.iter().filter(|case| bench.wants(case)) {
         against_each_engine(bench, &folder, case)?;
     }
-    println!(
-        "\n| work | one thread, s | two threads, s | speed-up |\n| --- | ---: | ---: | ---: |"
-    );
-    for case in [
-        "count specs/connected-graphs.remo --scope V=10 --engine search",
-        "find specs/dominating.remo --graph @grid-8x300 --engine automaton",
-    ] {
-        if bench.wants(&format!("threads {case}")) {
-            let folder = bench.project_file("");
-            let [one, two] = bench.in_turns([
-                &mut command(bench, 1, &folder, case)?,
-                &mut command(bench, 2, &folder, case)?,
-            ])?;
-            agree(case, answer(&one), answer(&two))?;
-            println!("| {case} | {:.3} | {:.3} | {:.2} |", one.wall, two.wall, one.wall / two.wall);
-        }
+    if bench.wants("threads") {
+        let (folder, case) =
+            (bench.project_file(""), "count specs/connected-graphs.remo --scope V=10");
+        let [one, two] = bench.in_turns([
+            &mut command(bench, 1, &folder, case)?,
+            &mut command(bench, 2, &folder, case)?,
+        ])?;
+        agree(case, answer(&one), answer(&two))?;
+        speed_up(case, &one, &two);
     }
     Ok(())
 }

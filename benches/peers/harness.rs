@@ -23,7 +23,7 @@ pub struct Options {
     pub acceptance: Option<PathBuf>,
     /// The program to measure
     #[arg(long, default_value = env!("CARGO_BIN_EXE_remo"))]
-    remo: PathBuf,
+    pub remo: PathBuf,
     /// Turns for each side; the fastest counts
     #[arg(long, default_value_t = 3)]
     rounds: u32,
@@ -205,4 +205,11 @@ pub fn row(work: &str, ours: &Measured, theirs: &Measured) {
         megabytes(ours),
         megabytes(theirs)
     );
+}
+
+/// Prints a table of the wall time on one thread and on two.
+pub fn speed_up(work: &str, one: &Measured, two: &Measured) {
+    println!("\n| work | one thread, wall s | two threads, wall s | speed-up |");
+    println!("| --- | ---: | ---: | ---: |");
+    println!("| {work} | {:.3} | {:.3} | {:.2} |", one.wall, two.wall, one.wall / two.wall);
 }

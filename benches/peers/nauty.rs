@@ -42,6 +42,21 @@ pub fn run(bench: &mut Bench) -> Outcome {
             row(&format!("{work}, only counted, by Burnside's lemma"), &summed, &theirs);
         }
     }
+    listing(bench)
+}
+
+/// Both sides write every graph, and remo first has its evaluator check each.
+fn listing(bench: &Bench) -> Outcome {
+    let work = "connected graphs on 9, written as graph6";
+    let Some(geng) = bench.wants(work).then(|| bench.peer("nauty-geng")).flatten() else {
+        return Ok(());
+    };
+    let mut ours = Command::new(&bench.options.remo);
+    ours.arg("enumerate").arg(bench.project_file("specs/connected-graphs.remo"));
+    ours.args(["--scope", "V=9", "--graph6", "--jobs", "1"]);
+    let [ours, theirs] = bench.in_turns([&mut ours, Command::new(geng).args(["-c", "9"])])?;
+    agree(work, Some(ours.out.lines().count() as u64), generated(&theirs))?;
+    row(work, &ours, &theirs);
     Ok(())
 }
 

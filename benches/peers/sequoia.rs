@@ -8,7 +8,7 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
+use crate::harness::{Bench, Measured, Outcome, agree, heading, row, speed_up};
 
 /// A spec of ours, with Sequoia's formula and evaluation for the same problem.
 type Problem = [&'static str; 3];
@@ -174,14 +174,11 @@ fn scaling(bench: &Bench) -> Outcome {
 }
 
 fn threads(bench: &Bench) -> Outcome {
-    let grid = grid_file(bench, [9, 3000])?;
+    let grid = grid_file(bench, [9, 20_000])?;
     let [mut one, mut two] = [1, 2].map(|threads| find(bench, threads, DOMINATING[0], &grid));
     let [one, two] = bench.in_turns([&mut one, &mut two])?;
     agree("threads", answer(&two), answer(&one))?;
-    println!("\n| work | one thread, wall s | two threads, wall s | speed-up |");
-    println!("| --- | ---: | ---: | ---: |");
-    let (one, two) = (one.wall, two.wall);
-    println!("| dominating, grid 9×3000 | {one:.3} | {two:.3} | {:.2} |", one / two);
+    speed_up("dominating, grid 9×20000", &one, &two);
     Ok(())
 }
 
