@@ -50,7 +50,10 @@ impl Race {
         let start = |lane: usize| {
             let (sender, budget) = (sender.clone(), &lanes[lane]);
             move || {
-                drop(sender.send((lane, budget.poll().and_then(|()| run(engines[lane], budget)))))
+                let _ =
+                    sender.send((lane, budget.poll().and_then(|()| run(engines[lane], budget))));
+                // The referee leaves once both senders are gone.
+                drop(sender);
             }
         };
         let (favourite, outsider) = (start(0), start(1));
