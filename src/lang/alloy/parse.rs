@@ -342,7 +342,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn number(&self, pair: &Pair) -> Parsed<i64> {
-        let text = pair.as_str().replace('_', "");
+        let text = pair.as_str().replace(|c: char| c == '_' || c.is_whitespace(), "");
         let radix = [("0x", 16), ("0b", 2)]
             .into_iter()
             .find(|(mark, _)| text.trim_start_matches('-').starts_with(mark));

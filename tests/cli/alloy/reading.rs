@@ -97,6 +97,14 @@ fn each_fault_is_named_at_its_place() {
 }
 
 #[test]
+fn numbers_are_read_as_alloy_reads_them() {
+    let model =
+        "sig A {} check { - 3 = minus[0, 3] and 3 - 3 = none } check { #A = 2 } for 0 but 0 Int";
+    assert_eq!(verdicts(&on(model, "check --json")), "holds fails");
+    on("sig A {}\nrun { A > 0 }", "check").assert_refused(&["m.als:2:7", "expected an integer"]);
+}
+
+#[test]
 fn deep_nesting_is_refused_and_long_lists_are_not() {
     for (open, close) in [("(", ")"), ("not ", ""), ("{", "}"), ("all x: A | ", "")] {
         let model =

@@ -36,7 +36,7 @@ impl Lowering<'_> {
     /// With no `Int` atoms at all, numbers get the bits to count any set, as in Alloy.
     fn width(&self) -> u8 {
         match self.plan.width {
-            0 => (self.universe.size() + 1).next_power_of_two().ilog2() as u8 + 1,
+            0 => (self.universe.size().max(1) + 1).next_power_of_two().ilog2() as u8 + 1,
             width => width,
         }
     }

@@ -57,7 +57,10 @@ impl Resolver {
             match op.needs() {
                 _ if operand.ty.is_void() => self.demand(operand, &Type::default())?,
                 Needs::Formulas => self.demand(operand, &Type::FORMULA)?,
-                Needs::Integers => self.demand(operand, &Type::int())?,
+                Needs::Integers if matches!(op, Op::Unary(Unary::Sum)) => {
+                    self.demand(operand, &Type::int())?
+                }
+                Needs::Integers => self.demand_integer(operand)?,
                 Needs::Relations if operand.ty.arity() == 0 => {
                     self.demand(operand, &Type::empty(1))?
                 }
@@ -127,6 +130,16 @@ impl Resolver {
             }
         };
         self.error(term.span, format!("`{name}` needs more arguments"))
+    }
+
+    /// Fails unless the term may hold an integer. Any other set would quietly count as 0.
+    fn demand_integer(&self, term: &Term) -> Resolved<()> {
+        self.demand(term, &Type::int())?;
+        if term.ty.overlaps(&Type::int()) || !term.ty.overlaps(&term.ty) {
+            return Ok(());
+        }
+        let found = self.describe(&term.ty);
+        self.error(term.span, format!("expected an integer, found {found}; `#` counts a set"))
     }
 
     /// A type as a user would write it.
