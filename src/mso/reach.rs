@@ -117,7 +117,7 @@ struct Explorer<'a> {
     budget: &'a Budget,
     frontier: Frontier,
     groups: FxHashMap<Vec<Label>, Group>,
-    /// The reads and joins so far.
+    /// The reads, joins and comparisons so far.
     work: usize,
 }
 
@@ -181,6 +181,7 @@ impl<'a> Explorer<'a> {
             return Ok(Some(Ending::Accepted(row)));
         }
         let group = self.groups.entry(labels.clone()).or_default();
+        self.work += group.all.len().min(MAX_COMPARED);
         let subsumes = |&earlier: &u32| top.subsumes(nodes, earlier, row);
         if size > least || group.all.iter().take(MAX_COMPARED).any(subsumes) {
             return Ok(None);
@@ -189,6 +190,7 @@ impl<'a> Explorer<'a> {
         // A join may displace its own operands, so it must then stand in for them.
         let prime = self.frontier.depth_first || !matches!(origin, Origin::Join(..));
         if self.frontier.depth_first {
+            self.work += group.all.len();
             group.all.retain(|&earlier| !top.subsumes(nodes, row, earlier));
         } else if prime {
             group.primes.push(row);

@@ -41,14 +41,14 @@ pub(crate) fn renamings(
         if flow.is_break() || budget.poll().is_err() { Step::Stop } else { Step::Continue }
     };
     if blocks.len() > MAX_STORED_POINTS {
-        walk_within_blocks(blocks, &mut |prefix| {
+        walk_within_blocks(blocks, &[], &mut |prefix| {
             if is_least(prefix, &after, blocks) { apply(prefix) } else { Step::Prune }
         });
         return budget.poll();
     }
     let mut avoided = store.build(blocks.len()).map_err(|error| refusal(error, budget))?;
     let mut batch = Vec::new();
-    walk_within_blocks(blocks, &mut |prefix| {
+    walk_within_blocks(blocks, &[], &mut |prefix| {
         let in_order =
             |point: usize| after[point].is_none_or(|earlier| prefix[earlier] < prefix[point]);
         if prefix.len() == blocks.len() && !(0..prefix.len()).all(in_order) {

@@ -117,7 +117,7 @@ impl Contest<'_> {
             None => {
                 let blocks: Vec<u32> =
                     self.sequence.places.iter().map(|place| place.block).collect();
-                walk_within_blocks(&blocks, &mut |prefix| {
+                walk_within_blocks(&blocks, twins, &mut |prefix| {
                     visit(prefix.len(), prefix[prefix.len() - 1] as usize)
                 })
             }
@@ -223,11 +223,20 @@ impl Contest<'_> {
                 let source = item.renamed(swap);
                 match item.values {
                     None => self.interval.value(source) == self.interval.value(item.cell),
-                    Some((sort, count)) => (0..count as u32).all(|value| {
-                        let image = self.place(sort, value).map_or(value, swap);
-                        self.interval.value(source + image as usize)
-                            == self.interval.value(item.cell + value as usize)
-                    }),
+                    Some((sort, count)) => {
+                        let is_kept = |value: u32| {
+                            let image = self.place(sort, value).map_or(value, swap);
+                            self.interval.value(source + image as usize)
+                                == self.interval.value(item.cell + value as usize)
+                        };
+                        // In a row that stays where it is, only the two atoms' own cells can move.
+                        let own = places[a].atom;
+                        if source == item.cell {
+                            own as usize >= count || is_kept(own)
+                        } else {
+                            (0..count as u32).all(is_kept)
+                        }
+                    }
                 }
             })
         };
