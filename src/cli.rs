@@ -52,6 +52,7 @@ enum Verb {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    crate::memory::prepare(|| context::address_cap().is_some());
     let Cli { verb, common } = Cli::parse();
     context::run(common, |context| match &verb {
         Verb::Check(args) => check::run(args, context),

@@ -5,6 +5,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(feature = "mimalloc")]
@@ -24,6 +25,30 @@ static MEASURING: AtomicUsize = AtomicUsize::new(0);
 thread_local! {
     /// The bytes that this thread has gained since its measurement began, and their peak.
     static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+/// Keeps the allocators from claiming addresses that they may never use, if those are `capped`.
+///
+/// glibc would take 64 MiB for each thread. mimalloc would start with a gibibyte, and so early that
+/// it always gets a modest first arena instead.
+pub(crate) fn prepare(capped: impl FnOnce() -> bool) {
+    #[cfg(feature = "mimalloc")]
+    {
+        unsafe extern "C" {
+            safe fn mi_reserve_os_memory(size: usize, commit: bool, large_pages: bool) -> i32;
+        }
+        mi_reserve_os_memory(128 << 20, true, false);
+    }
+    if capped() {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        {
+            const M_ARENA_MAX: i32 = -8;
+            unsafe extern "C" {
+                safe fn mallopt(parameter: i32, value: i32) -> i32;
+            }
+            mallopt(M_ARENA_MAX, 1);
+        }
+    }
 }
 
 /// Runs `work`, and gives the most heap bytes that this thread held meanwhile, beyond those that
@@ -48,6 +73,19 @@ fn record(change: isize) {
     }
 }
 
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { exhausted() } else { block }
+}
+
+/// Ends the process as a limit does, because the system has refused memory. Rust would abort it.
+#[cold]
+pub(crate) fn exhausted() -> ! {
+    let _ =
+        std::io::stderr().write_all(b"unknown: the system has no more memory for this process\n");
+    std::process::exit(3)
+}
+
 /// Asks for huge pages under a large block, which saves page faults and misses of the TLB.
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
@@ -70,24 +108,24 @@ fn on_huge_pages(block: *mut u8, _: usize) -> *mut u8 {
 }
 
 // SAFETY: a block's size alone decides which allocator has it, and each call goes unchanged to that
-// one. `record` neither allocates nor unwinds.
+// one. `record` and `granted` neither allocate nor unwind.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         record(layout.size() as isize);
-        match layout.size() {
+        granted(match layout.size() {
             ..LARGE => unsafe { Small.alloc(layout) },
             size => on_huge_pages(unsafe { System.alloc(layout) }, size),
-        }
+        })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         record(layout.size() as isize);
-        match layout.size() {
+        granted(match layout.size() {
             ..LARGE => unsafe { Small.alloc_zeroed(layout) },
             size => on_huge_pages(unsafe { System.alloc_zeroed(layout) }, size),
-        }
+        })
     }
 
     #[inline]
@@ -105,10 +143,10 @@ unsafe impl GlobalAlloc for Allocator {
             return unsafe { self.move_across(block, layout, size) };
         }
         record(size as isize - layout.size() as isize);
-        match size {
+        granted(match size {
             ..LARGE => unsafe { Small.realloc(block, layout, size) },
             _ => on_huge_pages(unsafe { System.realloc(block, layout, size) }, size),
-        }
+        })
     }
 }
 
@@ -119,10 +157,8 @@ impl Allocator {
         // SAFETY: by that contract the new layout is valid, and `block` is live and has `layout`.
         unsafe {
             let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-            if !moved.is_null() {
-                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
-                self.dealloc(block, layout);
-            }
+            moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+            self.dealloc(block, layout);
             moved
         }
     }

@@ -1,19 +1,26 @@
 //! Threads whose stacks hold a recursion over the deepest expression that is allowed.
 
+use std::sync::{Arc, Mutex};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 
-/// Only the pages that are touched take memory.
-const STACK: usize = 256 << 20;
+/// The deepest expression takes about 10 MiB. Only the pages that are touched take memory, but all
+/// count against a cap on addresses; the smaller sizes are for when that cap is near.
+const STACKS: [usize; 3] = [32 << 20, 16 << 20, 2 << 20];
 
 /// Starts `work` on a thread of the scope.
 pub(crate) fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> ScopedJoinHandle<'scope, T> {
-    Builder::new()
-        .stack_size(STACK)
-        .spawn_scoped(scope, work)
-        .expect("the system has room for a thread")
+    let waiting = Arc::new(Mutex::new(Some(work)));
+    let start = |stack| {
+        let waiting = waiting.clone();
+        let take = move || waiting.lock().ok()?.take();
+        let run = move || take().expect("only one thread starts")();
+        Builder::new().stack_size(stack).spawn_scoped(scope, run).ok()
+    };
+
+    STACKS.into_iter().find_map(start).unwrap_or_else(|| crate::memory::exhausted())
 }
 
 /// The result of a thread; its panic goes on in the caller.

@@ -21,6 +21,7 @@ use crate::formats::{Diagnostic, Files, Source};
 use crate::report::answer::Style;
 use crate::solve::Outcome;
 use crate::threads;
+pub(super) use ceiling::address_cap;
 use console::{Console, Stage};
 pub(super) use printer::{Listing, Printer};
 

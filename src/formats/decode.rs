@@ -59,7 +59,20 @@ impl Files {
             take(&mut file, size)?
         };
         if bytes.starts_with(&[0x1f, 0x8b]) {
-            bytes = take(&mut flate2::read::MultiGzDecoder::new(&bytes[..]), 0)?;
+            /// More than this is unpacked only once it is known to be within the limit.
+            const UNMEASURED: u64 = 64 << 20;
+            let unpacked = || flate2::read::MultiGzDecoder::new(&bytes[..]);
+            let mut text = take(&mut unpacked().take(UNMEASURED), 0)?;
+            if text.len() as u64 == UNMEASURED {
+                let size = std::io::copy(&mut unpacked().take(limit + 1), &mut std::io::sink())
+                    .map_err(failed)?;
+                text = if size > limit {
+                    return Err(too_large());
+                } else {
+                    take(&mut unpacked(), size)?
+                };
+            }
+            bytes = text;
         }
         self.decode(name, bytes)
     }

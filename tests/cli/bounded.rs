@@ -286,3 +286,22 @@ fn options_that_do_not_fit_the_spec_are_refused() {
         remo(&format!("check specs/phones.remo {arguments}")).assert_refused(parts);
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_addresses_leaves_room_for_threads_and_ends_with_unknown() {
+    let scratch = Scratch::with(&[("s.remo", "graph"), ("wide.gr", "p tw 50000000 0\n")]);
+    let capped = |arguments: &str| {
+        let script = format!("ulimit -v 1200000; exec \"$0\" {arguments}");
+        let mut shell = std::process::Command::new("sh");
+        finish(shell.current_dir(scratch.path(".")).args([
+            "-c",
+            &script,
+            env!("CARGO_BIN_EXE_remo"),
+        ]))
+    };
+    let run = capped("count s.remo --scope V=8 --engine search --jobs 4 --json");
+    assert_eq!(counts(&run).0, "12346");
+    let run = capped("decompose wide.gr --max-memory 100G");
+    assert!(run.status == 3 && run.err.contains("memory"), "{run:?}");
+}

@@ -8,8 +8,13 @@ pub(super) fn default() -> u64 {
     let machine = number_after("/proc/meminfo", "MemTotal:").map_or(ASSUMED, |kib| kib << 10);
     let container = number_after("/sys/fs/cgroup/memory.max", "")
         .or_else(|| number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
-    let addresses = number_after("/proc/self/limits", "Max address space");
-    (machine.min(container.unwrap_or(machine)) / 4 * 3).min(addresses.unwrap_or(u64::MAX) / 2)
+
+    (machine.min(container.unwrap_or(machine)) / 4 * 3).min(address_cap().unwrap_or(u64::MAX) / 2)
+}
+
+/// The limit that `ulimit -v` has set.
+pub(in crate::cli) fn address_cap() -> Option<u64> {
+    number_after("/proc/self/limits", "Max address space")
 }
 
 fn number_after(path: &str, label: &str) -> Option<u64> {
