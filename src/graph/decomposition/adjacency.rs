@@ -1,5 +1,7 @@
 //! The simple graph in which two vertices are neighbours if some edge holds both.
 
+use rustc_hash::FxHashMap;
+
 use crate::budget::{Budget, Stop};
 use crate::graph::Graph;
 
@@ -103,13 +105,14 @@ impl Adjacency {
         self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize
     }
 
-    /// The graph on the first `count` vertices.
-    pub fn prefix(&self, count: u32) -> Adjacency {
-        let mut prefix = Adjacency::new();
-        for vertex in 0..count.min(self.len()) {
-            prefix.push(self.around(vertex).iter().copied().filter(|&other| other < count));
+    /// The graph on a few of the vertices, which are numbered as they come.
+    pub fn induced(&self, vertices: impl Iterator<Item = u32> + Clone) -> Adjacency {
+        let numbers: FxHashMap<u32, u32> = vertices.clone().zip(0..).collect();
+        let mut part = Adjacency::new();
+        for vertex in vertices {
+            part.push(self.around(vertex).iter().filter_map(|other| numbers.get(other).copied()));
         }
-        prefix
+        part
     }
 
     /// The vertices that `start` reaches, in breadth-first order.

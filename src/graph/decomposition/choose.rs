@@ -1,10 +1,11 @@
 //! Running the heuristics on each component, and keeping the cheapest result.
 //!
 //! Sweeps come first: they are the quickest, and a narrow path that meets the lower bound ends the
-//! search. Otherwise safe reductions shrink the component to a kernel, the greedy rules and a sweep
-//! each order the kernel, and the best order is refined by restarts and annealing. That last stage
-//! gets a fixed fraction of the work that the tables are expected to take, so it is short where it
-//! cannot pay. Work is counted, never timed: the same graph always gets the same decomposition.
+//! search, as does a long one that is unbeaten on samples. Otherwise safe reductions shrink the
+//! component to a kernel, the greedy rules and a sweep each order the kernel, and the best order is
+//! refined by restarts and annealing. That last stage gets a fixed fraction of the work that the
+//! tables are expected to take, so it is short where it cannot pay. Work is counted, never timed:
+//! the same graph always gets the same decomposition.
 
 use super::Decomposition;
 use super::adjacency::Adjacency;
@@ -110,11 +111,14 @@ impl Search<'_> {
     }
 
     fn cheapest(&mut self, graph: &Adjacency) -> Result<Decomposition, Stop> {
-        let lower_bound = Elimination::lower_bound(&graph.prefix(SAMPLE), self.budget)?;
+        let prefix = graph.induced(0..SAMPLE.min(graph.len()));
+        let lower_bound = Elimination::lower_bound(&prefix, self.budget)?;
         // A wide sweep is slow, so it waits until it is known that a tree is no narrower.
         let first_limit = 2 * lower_bound + 2;
         let mut path = self.path(graph, lower_bound, first_limit)?;
-        if path.width > lower_bound.min(NARROW) {
+        let settled = path.width <= lower_bound.min(NARROW)
+            || path.width <= first_limit && self.wins_its_samples(graph, &path, lower_bound)?;
+        if !settled {
             let mut tree = self.tree(graph, lower_bound, path.width)?;
             if path.width > first_limit && tree.width + 1 > first_limit {
                 path = self.path(graph, lower_bound, tree.width + 1)?;
@@ -129,6 +133,27 @@ impl Search<'_> {
             }
         }
         path.decomposition(self.budget)
+    }
+
+    /// Whether a path is long, and no greedy tree is narrower or cheaper on any of its samples.
+    fn wins_its_samples(
+        &self,
+        graph: &Adjacency,
+        path: &Sweep,
+        lower_bound: u32,
+    ) -> Result<bool, Stop> {
+        let samples = if self.options.effort > 1 { Vec::new() } else { path.samples() };
+        for sample in &samples {
+            let (mut width, mut cost) = (0, 0.0);
+            for (part, _) in graph.induced(sample.vertices.iter().copied()).components() {
+                let tree = self.tree(&part, lower_bound, sample.width)?;
+                (width, cost) = (tree.width.max(width), tree.cost + cost);
+            }
+            if width < sample.width || cost < sample.cost * PATH_DISCOUNT {
+                return Ok(false);
+            }
+        }
+        Ok(!samples.is_empty())
     }
 
     /// The cheapest of a few sweeps, each from the end of the one before. The greedy ones are given

@@ -22,6 +22,13 @@ pub(super) struct Sweep {
     members: u64,
 }
 
+/// Consecutive steps of a sweep, measured as they are in the whole.
+pub(super) struct Stretch<'a> {
+    pub vertices: &'a [u32],
+    pub width: u32,
+    pub cost: f64,
+}
+
 impl Sweep {
     /// Measures an order of all vertices.
     pub fn new(graph: &Adjacency, order: Vec<u32>) -> Sweep {
@@ -31,17 +38,47 @@ impl Sweep {
             steps.fold(position[vertex as usize], u32::max)
         };
         let leaves: Vec<u32> = order.iter().map(last).collect();
-        let mut leaving = vec![0u32; order.len()];
-        leaves.iter().for_each(|&step| leaving[step as usize] += 1);
         let mut sweep = Sweep { order, leaves, width: 0, cost: 0.0, members: 0 };
-        let mut frontier = 0;
-        for gone in leaving {
+        for frontier in sweep.frontiers() {
             sweep.width = sweep.width.max(frontier);
             sweep.cost += cost::table(frontier as usize + 1);
             sweep.members += u64::from(frontier) + 1;
-            frontier = frontier + 1 - gone;
         }
         sweep
+    }
+
+    /// The size of the frontier before each step.
+    fn frontiers(&self) -> Vec<u32> {
+        let (mut sizes, mut frontier) = (vec![0; self.order.len()], 0);
+        self.leaves.iter().for_each(|&step| sizes[step as usize] += 1);
+        for size in &mut sizes {
+            frontier += 1;
+            frontier -= std::mem::replace(size, frontier - 1);
+        }
+        sizes
+    }
+
+    /// Stretches that stand for a long sweep: one at its widest bag, then a few at even distances.
+    /// Each is several times as long as it is wide. A short sweep has none.
+    pub fn samples(&self) -> Vec<Stretch<'_>> {
+        const MOST: usize = 32;
+        let (count, length) = (self.order.len(), 4 * (self.width as usize + 1).pow(2));
+        if count < 3 * length {
+            return Vec::new();
+        }
+        let (frontiers, spread) = (self.frontiers(), (count / (8 * length)).min(MOST));
+        let widest = frontiers.iter().position(|&size| size == self.width).unwrap_or(0);
+        let middles = (0..spread).map(|part| count / spread * part + count / spread / 2);
+        let around = |middle: usize| {
+            let start = middle.saturating_sub(length / 2).min(count - length);
+            let sizes = frontiers[start..start + length].iter();
+            Stretch {
+                vertices: &self.order[start..start + length],
+                width: sizes.clone().copied().max().unwrap_or(0),
+                cost: sizes.map(|&size| cost::table(size as usize + 1)).sum(),
+            }
+        };
+        std::iter::once(widest).chain(middles).map(around).collect()
     }
 
     /// The vertex at which the sweep ends: a good start for the next one.

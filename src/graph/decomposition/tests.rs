@@ -110,6 +110,17 @@ fn a_shuffled_grid_is_swept_column_by_column() {
 }
 
 #[test]
+fn a_path_that_suits_only_a_part_of_a_long_graph_loses_to_a_tree() {
+    const GRID: u32 = 6 * 400;
+    let along = (6..GRID).map(|v| [v - 6, v]);
+    let across = (0..GRID).filter(|v| v % 6 > 0).map(|v| [v - 1, v]);
+    let branches = (1..4000).map(|v| [GRID - 1 + v / 2, GRID - 1 + v]);
+    let graph = shuffled(GRID + 3999, along.chain(across).chain(branches), 7);
+    let [chosen, path] = [Heuristic::Auto, Heuristic::Sweep].map(|how| checked(&graph, how));
+    assert!(chosen.joins() > 0 && chosen.cost() < path.cost());
+}
+
+#[test]
 fn deep_trees_and_huge_hubs_get_their_treewidth() {
     const COUNT: u32 = 30_000;
     let width = |edges: Vec<[u32; 2]>| checked(&shuffled(COUNT, edges, 3), Heuristic::Auto).width();
