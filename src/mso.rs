@@ -12,10 +12,12 @@ pub(crate) mod formula;
 mod goal;
 mod letter;
 mod list;
+mod moves;
 mod plan;
 mod program;
 mod reach;
 mod run;
+mod shapes;
 mod sketch;
 mod tally;
 #[cfg(test)]

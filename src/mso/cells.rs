@@ -98,7 +98,7 @@ impl Circuit {
 /// The cell of a slot whose vertex this side of a join does not have.
 pub(super) const VACANT: u32 = 0;
 
-/// Merges of the first so many cells are kept in an array.
+/// Merges of the first so many cells are kept in an array, and so are links of half as many.
 const DENSE: usize = 32;
 
 /// What is known of a vertex.
@@ -120,7 +120,8 @@ pub(super) struct Cells {
     examples: Vec<(Vec<u32>, Vec<Option<bool>>)>,
     futures: Interner,
     fresh: FxHashMap<Label, u32>,
-    links: FxHashMap<(u64, u8), [u32; 2]>,
+    dense_links: Box<[[[[u32; 2]; 4]; DENSE / 2]; DENSE / 2]>,
+    links: FxHashMap<(u64, usize), [u32; 2]>,
     edges: FxHashMap<(u64, Label), ([u32; 2], bool)>,
     dense_merges: Box<[[u32; DENSE]; DENSE]>,
     merges: FxHashMap<(u32, u32), u32>,
@@ -148,6 +149,7 @@ impl Cells {
             examples: vec![Default::default()],
             futures,
             fresh: FxHashMap::default(),
+            dense_links: Box::new([[[[VACANT; 2]; 4]; DENSE / 2]; DENSE / 2]),
             links: FxHashMap::default(),
             edges: FxHashMap::default(),
             dense_merges: Box::new([[VACANT; DENSE]; DENSE]),
@@ -238,7 +240,16 @@ impl Cells {
     /// Applies a link to the cells of its two vertices.
     #[inline]
     pub fn link(&mut self, [from, to]: [u32; 2], adj: bool, arc: bool) -> [u32; 2] {
-        let key = (pair(from, to), u8::from(adj) | u8::from(arc) << 1);
+        let kind = usize::from(adj) | usize::from(arc) << 1;
+        match self.dense_links.get(from as usize).and_then(|row| row.get(to as usize)) {
+            Some(kinds) if kinds[kind][0] != VACANT => kinds[kind],
+            _ => self.link_anew([from, to], adj, arc, kind),
+        }
+    }
+
+    #[inline(never)]
+    fn link_anew(&mut self, [from, to]: [u32; 2], adj: bool, arc: bool, kind: usize) -> [u32; 2] {
+        let key = (pair(from, to), kind);
         if let Some(&known) = self.links.get(&key) {
             return known;
         }
@@ -249,6 +260,9 @@ impl Cells {
             })
         });
         self.links.insert(key, linked);
+        if (from.max(to) as usize) < DENSE / 2 {
+            self.dense_links[from as usize][to as usize][kind] = linked;
+        }
         linked
     }
 

@@ -1,17 +1,20 @@
 //! Whole table steps, worked out once.
 //!
 //! The *shape* of a table is its list of rows, without their values. A step takes one shape to
-//! another along fixed transitions, whatever the values are. Shapes are interned and the
+//! another along fixed transitions, whatever the values are. Shapes are numbered and the
 //! transitions kept, so once the shapes repeat, as they soon do on a long thin graph, a step is
 //! one pass over an array. Steps that have not repeated are kept only while memory is plentiful.
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Machine;
 use super::letter::{Action, Label, Letter};
+use super::moves::Moves;
 use super::program::Step;
+use super::shapes::Shapes;
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 
@@ -71,9 +74,12 @@ pub(super) fn key(step: Step, left: u32, right: Option<u32>) -> Key {
 pub(super) struct Planner {
     pub machine: Machine,
     words: Interner<Letter>,
-    shapes: Interner,
+    moves: Moves,
+    shapes: Shapes,
     plans: FxHashMap<Key, Arc<Plan>>,
-    met: FxHashSet<Key>,
+    /// The words so far, with the hashes of their operands.
+    met: FxHashSet<(u32, u64, Option<u64>)>,
+    largest: usize,
     kept: usize,
     /// Every plan is kept, however large.
     keep_all: bool,
@@ -83,19 +89,32 @@ pub(super) struct Planner {
 
 impl Planner {
     pub fn new(machine: Machine, words: Interner<Letter>, keep_all: bool) -> Planner {
-        let (shapes, plans, met, positions) = Default::default();
-        Planner { machine, words, shapes, plans, met, kept: 0, keep_all, positions }
+        let (moves, shapes, plans, met, positions) = Default::default();
+        Planner {
+            machine,
+            words,
+            moves,
+            shapes,
+            plans,
+            met,
+            largest: 0,
+            kept: 0,
+            keep_all,
+            positions,
+        }
     }
 
     /// The shape of the empty graph's table, unless nothing is accepted.
     pub fn start(&mut self) -> Option<u32> {
         let row = self.machine.top.start(&mut self.machine.nodes)?;
-        Some(self.shapes.intern(&[row]))
+        let shape = self.shapes.hold(vec![row]);
+        self.shapes.keep(shape);
+        Some(shape)
     }
 
     /// The rows of a shape.
     pub fn rows(&self, shape: u32) -> &[u32] {
-        self.shapes.get(shape)
+        self.shapes.rows(shape)
     }
 
     /// The kept plans of reads and joins, each after its word and the rows of its operands.
@@ -106,7 +125,7 @@ impl Planner {
         })
     }
 
-    /// The plan of a step.
+    /// The plan of a step. The numbers of its operands lapse, unless a kept plan has them.
     ///
     /// The transitions of a large join are too many to hold. All but the last of them then go to
     /// `early`, in pieces, each with the number of rows so far.
@@ -119,14 +138,15 @@ impl Planner {
         if let Some(known) = self.plans.get(&key) {
             return Ok(known.clone());
         }
-        let repeated = !self.met.insert(key);
+        let ([word, left, right], hash) = (key, |shape| self.shapes.hash(shape));
+        let repeated = !self.met.insert((word, hash(left), (right != NONE).then(|| hash(right))));
         let room = KEPT[usize::from(repeated)].saturating_sub(self.kept);
         let room = if self.keep_all { usize::MAX } else { room };
         let piece = if repeated || self.keep_all { room.max(PIECE) } else { PIECE };
 
-        let ([word, left, right], Machine { nodes, top, .. }) = (key, &mut self.machine);
+        let Machine { nodes, top, .. } = &mut self.machine;
         let (mut rows, mut labels, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
-        let (left, mut whole) = (self.shapes.get(left), true);
+        let (left, mut whole) = (self.shapes.rows(left), true);
         let mut reach = |left: u32, right: u32, row: u32, limit: usize| {
             if self.positions.len() <= row as usize {
                 self.positions.resize(row as usize + 1, NONE);
@@ -151,7 +171,8 @@ impl Planner {
         } else if right == NONE {
             let (guessed, mut known) =
                 (top.guesses.vertices | top.guesses.edges, FxHashMap::default());
-            top.advance(nodes, left, self.words.get(word), budget, |from, label, row| {
+            let word = self.words.get(word);
+            self.moves.advance(&mut self.machine, left, word, budget, |from, label, row| {
                 let choice = *known.entry(label & guessed).or_insert_with_key(|&label| {
                     labels.push(label);
                     labels.len() as u32 - 1
@@ -163,7 +184,7 @@ impl Planner {
                 Action::Spread(vacant) => vacant,
                 _ => unreachable!("the word of a join only spreads"),
             });
-            let sides = [left, self.shapes.get(right)];
+            let sides = [left, self.shapes.rows(right)];
             top.join(nodes, sides, vacant, budget, |a, b, row| reach(a, b, row, piece))
         };
         if whole && outcome.is_ok() {
@@ -172,13 +193,19 @@ impl Planner {
         rows.iter().for_each(|&row| self.positions[row as usize] = NONE);
         outcome?;
 
-        let (shape, kept) = (self.shapes.intern(&rows), whole && transitions.len() <= room);
-        let starts = kept.then(|| group(&mut transitions, rows.len()));
-        let plan = Arc::new(Plan { shape, rows: rows.len(), transitions, labels, starts });
+        let (count, kept) = (rows.len(), whole && transitions.len() <= room);
+        let starts = kept.then(|| group(&mut transitions, count));
+        let shape = self.shapes.hold(rows);
+        let plan = Arc::new(Plan { shape, rows: count, transitions, labels, starts });
+        self.largest = self.largest.max(count);
+        let operands = key[1..].iter().copied().filter(|&operand| operand != NONE);
         if kept {
+            operands.chain([shape]).for_each(|shape| self.shapes.keep(shape));
             // The plan's own fields and its place in the caches weigh as much as this many.
             self.kept += plan.transitions.len() + 16;
             self.plans.insert(key, plan.clone());
+        } else {
+            operands.for_each(|operand| self.shapes.release(operand));
         }
         Ok(plan)
     }
@@ -186,7 +213,13 @@ impl Planner {
     /// Puts the rows in ascending order, so that a table with the same rows has the same shape.
     fn sort(&mut self, rows: &mut [u32], transitions: &mut [Transition]) {
         let found = rows.to_vec();
-        rows.sort_unstable();
+        if self.positions.len() < 1024 * rows.len() {
+            let mut present = FixedBitSet::with_capacity(self.positions.len());
+            found.iter().for_each(|&row| present.insert(row as usize));
+            rows.iter_mut().zip(present.ones()).for_each(|(row, next)| *row = next as u32);
+        } else {
+            rows.sort_unstable();
+        }
         (0..).zip(rows).for_each(|(position, row)| self.positions[*row as usize] = position);
         for transition in transitions.iter_mut() {
             transition.to = self.positions[found[transition.to as usize] as usize];
@@ -198,7 +231,6 @@ impl Planner {
         let (stats, sizes) = (budget.stats(), self.machine.nodes.iter().map(|node| node.len()));
         stats.add("automaton states", (self.machine.top.len() + sizes.sum::<usize>()) as u64);
         stats.add("distinct table steps", self.met.len() as u64);
-        let largest = (0..self.shapes.len() as u32).map(|shape| self.rows(shape).len()).max();
-        stats.max("largest table", largest.unwrap_or(0) as u64);
+        stats.max("largest table", self.largest as u64);
     }
 }

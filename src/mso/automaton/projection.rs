@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FALSE, Node, Part, Senses};
+use super::{FALSE, Node, Part, Senses, TRUE};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::mso::cells::{Cells, Circuit, VACANT};
@@ -162,8 +162,11 @@ impl Projection {
         let mut close = |next: &mut Batch, alive: bool, label: Label, tag: (u32, Label)| {
             let start = next.words.len() - next.width;
             let letter = Letter { label, ..letter };
-            let state =
-                if alive { body.step(nodes, next.words[start], letter, budget)? } else { FALSE };
+            let state = match next.words[start] {
+                _ if !alive => FALSE,
+                TRUE => TRUE,
+                state => body.step(nodes, state, letter, budget)?,
+            };
             next.words[start] = state;
             if state == FALSE {
                 next.words.truncate(start)
