@@ -40,7 +40,8 @@ use grammar::RuleId;
 
 /// Which runs of the automaton count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Acceptance {
+#[non_exhaustive]
+pub enum Acceptance {
     /// All: infinite branches are accepted, and so are subterms that never produce a terminal.
     #[default]
     Trivial,

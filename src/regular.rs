@@ -16,5 +16,6 @@ mod traps;
 mod widening;
 
 pub(crate) use monadic::{Label, LabelledSystem, Monadic, Prover};
-pub(crate) use portfolio::{Finding, Method, refute, verify};
+pub use portfolio::Method;
+pub(crate) use portfolio::{Finding, refute, verify};
 pub(crate) use system::{MAX_LETTERS, Safety, System};

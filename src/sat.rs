@@ -34,7 +34,8 @@ const MAX_EXPANDED_IN_DIMACS: usize = 10;
 
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum SolverKind {
+#[non_exhaustive]
+pub enum SolverKind {
     /// Pure Rust, with checkable proofs
     Varisat,
     /// CaDiCaL

@@ -33,7 +33,8 @@ use crate::logic::{Arithmetic, Comparison, Count, Evaluator, Expr, Labeller, Log
 use crate::logic::{Objective, Points, Problem, Sense};
 use crate::perm::{Group, StoreKind};
 use harvest::{Goal, Halt};
-pub(crate) use options::{Options, Walk};
+pub(crate) use options::Options;
+pub use options::Walk;
 pub(crate) use renamings::renamings;
 use space::Space;
 

@@ -15,7 +15,8 @@ use splitters::Refiner;
 
 /// A way to find the coarsest stable partition. All give the same one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Algorithm {
+#[non_exhaustive]
+pub enum Algorithm {
     /// Paige and Tarjan's, in O(m log n)
     #[default]
     PaigeTarjan,

@@ -226,7 +226,7 @@ pub(super) fn run(
     let max_memory = common.max_memory.map_or_else(ceiling::default, |size| size.as_u64());
     let budget = Budget::new(common.timeout, Some(max_memory));
     let notify = |note: &str| console::say(format_args!("note: {note}"));
-    let files = Files { encoding: common.encoding, notify };
+    let files = Files { encoding: common.encoding, notify, ..Files::default() };
     let context = &Context { common, budget: budget.clone(), files, console: Console::new() };
     // Without a handler Ctrl-C still ends the process, only without an answer.
     let _ = ctrlc::set_handler(move || {

@@ -17,11 +17,13 @@ pub(crate) struct Files {
     pub encoding: Option<&'static Encoding>,
     /// Tells the user of a guess that was made.
     pub notify: fn(&str),
+    /// The text that an editor holds for a file, which is read in the file's place.
+    pub unsaved: fn(&Path) -> Option<String>,
 }
 
 impl Default for Files {
     fn default() -> Files {
-        Files { encoding: None, notify: |_| {} }
+        Files { encoding: None, notify: |_| {}, unsaved: |_| None }
     }
 }
 
@@ -48,7 +50,9 @@ impl Files {
             reader.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
             if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
         };
-        let mut bytes = if stdin {
+        let mut bytes = if let Some(text) = (self.unsaved)(path) {
+            take(&mut text.as_bytes(), 0)?
+        } else if stdin {
             take(&mut std::io::stdin().lock(), 0)?
         } else {
             let mut file = std::fs::File::open(path).map_err(failed)?;

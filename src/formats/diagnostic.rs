@@ -1,19 +1,23 @@
-//! The one kind of error for bad input.
+//! The one kind of error or warning about an input.
 
 use std::fmt;
 use std::ops::Range;
 
-use codespan_reporting::diagnostic::{self, Label};
+use codespan_reporting::diagnostic::{self, Label, Severity};
 use codespan_reporting::{files, term};
 
-/// Bad input: its cause, its place and perhaps a suggestion.
+/// An error or a warning about an input: its cause, its place and perhaps a suggestion.
 ///
-/// It displays as a message with `file:line:column` and the marked line.
+/// It displays as a message with `file:line:column` and the marked line. The first error of a file
+/// carries the file's [other diagnostics](Diagnostic::all) along, and displays them too.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     message: String,
     place: Option<Box<Place>>,
     help: Option<String>,
+    is_warning: bool,
+    /// The diagnostics that follow this one. None of them has any of its own.
+    others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +25,8 @@ struct Place {
     file: String,
     line: usize,
     column: usize,
+    /// The number of characters that are marked.
+    length: usize,
     excerpt: String,
     marked: Range<usize>,
 }
@@ -30,12 +36,36 @@ const CONTEXT: usize = 80;
 
 impl Diagnostic {
     /// An error without a place.
-    pub(crate) fn new(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { message: message.into(), place: None, help: None }
+    pub fn new(message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic { message, place: None, help: None, is_warning: false, others: Vec::new() }
+    }
+
+    /// The same as a warning: the input has a meaning, but probably not the intended one.
+    pub fn into_warning(self) -> Diagnostic {
+        Diagnostic { is_warning: true, ..self }
+    }
+
+    /// The same as an error.
+    pub fn into_error(self) -> Diagnostic {
+        Diagnostic { is_warning: false, ..self }
+    }
+
+    /// The first error, carrying the rest of the list; `None` if there are only warnings.
+    pub fn gather(diagnostics: impl IntoIterator<Item = Diagnostic>) -> Option<Diagnostic> {
+        let mut all: Vec<Diagnostic> = diagnostics.into_iter().flat_map(Diagnostic::all).collect();
+        let first = all.remove(all.iter().position(|diagnostic| !diagnostic.is_warning)?);
+        Some(Diagnostic { others: all, ..first })
+    }
+
+    /// This diagnostic and those that it carries, each on its own.
+    pub fn all(mut self) -> Vec<Diagnostic> {
+        let others = std::mem::take(&mut self.others);
+        std::iter::once(self).chain(others).collect()
     }
 
     /// Adds a suggestion.
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Diagnostic {
+    pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help = Some(help.into());
         self
     }
@@ -69,8 +99,9 @@ impl Diagnostic {
             if c.is_control() && c != '\t' { "?".repeat(c.len_utf8()) } else { c.to_string() }
         };
         let excerpt = text[from..to].chars().map(visible).collect();
-        let marked = marked.start - from..marked.end.min(to) - from;
-        self.place = Some(Box::new(Place { file: file.to_owned(), line, column, excerpt, marked }));
+        let length = text.get(marked.clone()).map_or(0, |part| part.chars().count());
+        let (file, marked) = (file.to_owned(), marked.start - from..marked.end.min(to) - from);
+        self.place = Some(Box::new(Place { file, line, column, length, excerpt, marked }));
         self
     }
 
@@ -82,6 +113,21 @@ impl Diagnostic {
     /// The file, and the line and column counted from 1.
     pub fn place(&self) -> Option<(&str, usize, usize)> {
         self.place.as_ref().map(|place| (place.file.as_str(), place.line, place.column))
+    }
+
+    /// The number of characters that are marked from the place on. They end with its line.
+    pub fn length(&self) -> usize {
+        self.place.as_ref().map_or(0, |place| place.length)
+    }
+
+    /// What to do about it.
+    pub fn suggestion(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// Whether it is only a warning.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
     }
 }
 
@@ -103,11 +149,22 @@ pub(crate) fn nearest<'a>(
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f)?;
+        self.others.iter().try_for_each(|other| write!(f, "\n\n{other}"))
+    }
+}
+
+impl Diagnostic {
+    fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (word, severity) = match self.is_warning {
+            true => ("warning", Severity::Warning),
+            false => ("error", Severity::Error),
+        };
         let Some(place) = &self.place else {
-            write!(f, "error: {}", self.message)?;
+            write!(f, "{word}: {}", self.message)?;
             return self.help.iter().try_for_each(|help| write!(f, "\n  = help: {help}"));
         };
-        let report = diagnostic::Diagnostic::error()
+        let report = diagnostic::Diagnostic::new(severity)
             .with_message(&self.message)
             .with_label(Label::primary((), place.marked.clone()))
             .with_notes(self.help.iter().map(|help| format!("help: {help}")).collect());

@@ -14,7 +14,8 @@ mod validate;
 
 use super::Graph;
 use crate::budget::{Budget, Stop};
-pub(crate) use choose::{Heuristic, Options, decompose_with};
+pub use choose::Heuristic;
+pub(crate) use choose::{Options, decompose_with};
 pub(crate) use validate::Flaw;
 
 /// A rooted tree decomposition. Every bag comes before its parent; the last bag is the root.

@@ -10,7 +10,8 @@ mod workload;
 use std::fmt;
 use std::time::{Duration, Instant};
 
-pub(crate) use workload::{Order, Workload};
+pub use workload::Order;
+pub(crate) use workload::Workload;
 
 use super::{Automaton, Builder, MAX_BYTES, Step, Store, StoreKind, Visitor, Whole};
 use crate::budget::{Budget, Stop};

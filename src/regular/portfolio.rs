@@ -21,7 +21,8 @@ const FIRST_TURN: Duration = Duration::from_millis(16);
 
 /// A way to find an invariant. A search for a counterexample runs beside each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Method {
+#[non_exhaustive]
+pub enum Method {
     /// All the others in turns, forwards and backwards
     #[default]
     Auto,

@@ -5,7 +5,8 @@ use crate::perm::StoreKind;
 
 /// The order in which the lattice of an unknown's values is walked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Walk {
+#[non_exhaustive]
+pub enum Walk {
     /// Depth first, from the empty relation up
     Ascending,
     /// Depth first, from the full relation down

@@ -19,7 +19,8 @@ use crate::graph::Graph;
 
 /// A way to find a decomposition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Heuristic {
+#[non_exhaustive]
+pub enum Heuristic {
     /// All of the others, with reductions and local search; the cheapest result is kept
     #[default]
     Auto,

@@ -17,8 +17,10 @@ const MAX_ORDER: u32 = 1 << 25;
 
 /// The order in which a set is inserted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Order {
+pub enum Order {
+    /// In lexicographic order
     Sorted,
+    /// At random
     Shuffled,
 }
 
