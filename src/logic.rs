@@ -7,6 +7,7 @@
 mod bounds;
 mod build;
 mod canonical;
+pub(crate) mod circuit;
 mod dag;
 mod eval;
 mod expand;

@@ -3,7 +3,6 @@
 #[cfg(feature = "cadical")]
 mod cadical;
 mod certify;
-mod circuit;
 mod clauses;
 mod elimination;
 mod matrix;
@@ -15,6 +14,12 @@ mod solver;
 #[cfg(test)]
 mod tests;
 mod translate;
+
+/// The logic's circuit, with closures whose clauses are written on demand.
+mod circuit {
+    pub(super) use crate::logic::circuit::*;
+    pub(super) type Circuit = crate::logic::circuit::Circuit<super::paths::Closure>;
+}
 
 use std::fmt::Write;
 use std::ops::ControlFlow;

@@ -10,7 +10,6 @@ mod burnside;
 mod clauses;
 mod ground;
 mod groups;
-mod harvest;
 mod interval;
 mod matrix;
 mod normalise;
@@ -19,6 +18,7 @@ mod orderly;
 mod prefixes;
 mod program;
 mod renamings;
+mod results;
 mod space;
 mod split;
 #[cfg(test)]
@@ -32,10 +32,10 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Arithmetic, Comparison, Count, Evaluator, Expr, Labeller, Logic, Model, Node};
 use crate::logic::{Objective, Points, Problem, Sense};
 use crate::perm::{Group, StoreKind};
-use harvest::{Goal, Halt};
 pub(crate) use options::Options;
 pub use options::Walk;
 pub(crate) use renamings::renamings;
+use results::{Goal, Halt};
 use space::Space;
 
 /// Takes each model of an enumeration, from any thread, and may end it.

@@ -13,7 +13,7 @@ mod profiles;
 mod symmetry;
 
 use super::groups::Groups;
-use super::harvest::{Halt, Harvest};
+use super::results::{Halt, Results};
 
 use super::matrix::ones;
 use super::space::{Cursor, Space};
@@ -94,13 +94,13 @@ impl Tree for Augmentation<'_> {
         }
     }
 
-    fn explore(&mut self, branch: &Branch, harvest: &mut Harvest<'_>) -> Result<(), Halt> {
+    fn explore(&mut self, branch: &Branch, results: &mut Results<'_>) -> Result<(), Halt> {
         match self.resume(branch)? {
             Some(group) if branch.len() < self.plan.levels.len() => {
-                self.grow(branch.len(), group, harvest)
+                self.grow(branch.len(), group, results)
             }
             Some(group) => {
-                harvest.take(group.order, || self.space.model(self.cursor.interval.plane(true)))
+                results.take(group.order, || self.space.model(self.cursor.interval.plane(true)))
             }
             None => Ok(()),
         }
@@ -155,11 +155,11 @@ impl Augmentation<'_> {
         &mut self,
         point: usize,
         group: Automorphisms,
-        harvest: &mut Harvest<'_>,
+        results: &mut Results<'_>,
     ) -> Result<(), Halt> {
         if point + 1 == self.plan.levels.len() {
             return self.each_child(point, group, |this, extension, group| {
-                this.reach_leaf(point, extension, group, harvest)
+                this.reach_leaf(point, extension, group, results)
             });
         }
         self.disinherit(point + 1);
@@ -176,7 +176,7 @@ impl Augmentation<'_> {
                 false => this.assume(point, values) && this.cursor.settle()?,
             };
             if possible {
-                this.grow(point + 1, group, harvest)?;
+                this.grow(point + 1, group, results)?;
             }
             this.cursor.undo(mark);
             Ok(possible)
@@ -190,7 +190,7 @@ impl Augmentation<'_> {
         point: usize,
         extension: u64,
         group: Automorphisms,
-        harvest: &mut Harvest<'_>,
+        results: &mut Results<'_>,
     ) -> Result<bool, Halt> {
         let write_cells = |included: &mut Vec<u64>, known: &[u64]| {
             included.clear();
@@ -208,7 +208,7 @@ impl Augmentation<'_> {
                 return Ok(false);
             }
         }
-        harvest.take(group.order, || {
+        results.take(group.order, || {
             write_cells(&mut self.included, self.cursor.interval.plane(true));
             self.space.model(&self.included)
         })?;

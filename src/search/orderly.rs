@@ -11,14 +11,14 @@ mod sequence;
 use std::rc::Rc;
 
 use super::groups::Groups;
-use super::harvest::{Goal, Halt, Harvest};
 use super::interval::Literal;
+use super::results::{Goal, Halt, Results};
 use super::space::{Cursor, Space};
 use super::split::{Branch, Strategy, Tree};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Labeller, Problem, TupleSet};
 use crate::perm::Store;
-use leader::Contest;
+use leader::LexLeaderTest;
 pub(super) use sequence::Sequence;
 
 impl Strategy for Sequence {
@@ -81,8 +81,8 @@ impl Tree for Orderly<'_> {
         })
     }
 
-    fn explore(&mut self, branch: &Branch, harvest: &mut Harvest<'_>) -> Result<(), Halt> {
-        self.exact = !matches!(harvest.goal, Goal::Find(_));
+    fn explore(&mut self, branch: &Branch, results: &mut Results<'_>) -> Result<(), Halt> {
+        self.exact = !matches!(results.goal, Goal::Find(_));
         self.cursor.reset();
         let mut node = self.enter(sequence::literals(branch), Frontier::default())?;
         // The second choices that are still to try, each with the way back to its node.
@@ -94,7 +94,7 @@ impl Tree for Orderly<'_> {
                     node = self.enter([choice], frontier)?;
                     continue;
                 }
-                Node::Model => self.deliver(harvest)?,
+                Node::Model => self.deliver(results)?,
                 Node::Dead => {}
             }
             let Some((choice, frontier, mark)) = pending.pop() else { return Ok(()) };
@@ -161,7 +161,7 @@ impl Orderly<'_> {
             Renamings::All => None,
         };
         let (sequence, interval) = (self.sequence, &self.cursor.interval);
-        Contest {
+        LexLeaderTest {
             sequence,
             points: &self.space.points,
             interval,
@@ -208,13 +208,13 @@ impl Orderly<'_> {
         self.labeller.label_model(logic, bounds, &self.space.points, &model, 0, self.budget)
     }
 
-    fn deliver(&mut self, harvest: &mut Harvest<'_>) -> Result<(), Halt> {
-        if matches!(harvest.goal, Goal::Count)
+    fn deliver(&mut self, results: &mut Results<'_>) -> Result<(), Halt> {
+        if matches!(results.goal, Goal::Count)
             && !matches!(self.groups.last(), Some(Renamings::None))
         {
             self.label(&[])?;
-            return harvest.count_class(self.labeller.order_factors());
+            return results.count_class(self.labeller.order_factors());
         }
-        harvest.take(1, || self.space.model(self.cursor.interval.plane(true)))
+        results.take(1, || self.space.model(self.cursor.interval.plane(true)))
     }
 }

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::harvest::{Goal, Halt, Harvest};
+use super::results::{Goal, Halt, Results};
 use super::space::Space;
 use crate::budget::{Budget, Stop};
 use crate::logic::Count;
@@ -23,7 +23,7 @@ pub(super) trait Tree {
     fn open(&mut self, branch: &Branch) -> Result<Option<Vec<Branch>>, Stop>;
 
     /// Walks all that lies below a branch.
-    fn explore(&mut self, branch: &Branch, harvest: &mut Harvest<'_>) -> Result<(), Halt>;
+    fn explore(&mut self, branch: &Branch, results: &mut Results<'_>) -> Result<(), Halt>;
 }
 
 /// Makes a thread's walk, which works within the given budget.
@@ -58,13 +58,13 @@ pub(super) fn run(
     let (next, team) = (AtomicUsize::new(0), budget.child());
     let renamings = space.problem.bounds.renamings();
     let work = || {
-        let (mut tree, mut harvest) = (strategy.tree(space, &team), Harvest::new(goal, &team));
+        let (mut tree, mut results) = (strategy.tree(space, &team), Results::new(goal, &team));
         let mut turns = std::iter::from_fn(|| ours.get(next.fetch_add(1, Relaxed)));
-        let result = turns.try_for_each(|branch| tree.explore(branch, &mut harvest));
+        let result = turns.try_for_each(|branch| tree.explore(branch, &mut results));
         if result.is_err() {
             team.cancel();
         }
-        (result, harvest.count(&renamings))
+        (result, results.count(&renamings))
     };
     let outcomes = std::thread::scope(|scope| {
         let others: Vec<_> =

@@ -21,7 +21,7 @@ const EASY: usize = 3000;
 const HARD: usize = 30_000;
 
 /// One comparison of the items with their images.
-pub(super) struct Contest<'a> {
+pub(super) struct LexLeaderTest<'a> {
     pub sequence: &'a Sequence,
     pub points: &'a Points,
     pub interval: &'a Interval,
@@ -51,7 +51,7 @@ enum Ending {
     OutOfWork,
 }
 
-impl Contest<'_> {
+impl LexLeaderTest<'_> {
     /// `false` if some renaming comes earlier.
     pub fn is_leader(&self) -> Result<bool, Stop> {
         let mut ending =

@@ -1,4 +1,4 @@
-//! A shared, simplifying Boolean circuit.
+//! A shared, simplifying Boolean circuit, to which the SAT and search engines ground formulas.
 //!
 //! Equal gates are one node, constants never become operands, and operands precede their gates.
 //! Besides the plain gates there are some whose clauses depend on the polarity in which they are
@@ -11,15 +11,14 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::paths::Closure;
 use crate::budget::{Budget, Stop};
 
 /// A node of a [`Circuit`], or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Lit(u32);
+pub(crate) struct Lit(u32);
 
 /// A few literals.
-pub(super) type Lits = SmallVec<[Lit; 8]>;
+pub(crate) type Lits = SmallVec<[Lit; 8]>;
 
 impl Lit {
     pub const TRUE: Lit = Lit(0);
@@ -61,7 +60,7 @@ impl Not for Lit {
 
 /// What a node computes from its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
+pub(crate) enum Op {
     Input,
     /// Its operands are sorted. The constant true is the one without operands.
     And,
@@ -93,15 +92,17 @@ impl Gate {
 }
 
 /// The gates, with the table that finds a gate by its operands.
-pub(super) struct Circuit {
+///
+/// `C` is what an engine keeps of each [`Op::Arcs`].
+pub(crate) struct Circuit<C = ()> {
     gates: Vec<Gate>,
     operands: Vec<Lit>,
     table: HashTable<(u32, Lit)>,
-    pub closures: Vec<Closure>,
+    pub closures: Vec<C>,
 }
 
-impl Circuit {
-    pub fn new() -> Circuit {
+impl<C> Circuit<C> {
+    pub fn new() -> Self {
         let gates = vec![Gate { op: Op::And, start: 0, len: 0 }];
         Circuit { gates, operands: Vec::new(), table: HashTable::new(), closures: Vec::new() }
     }

@@ -31,7 +31,7 @@ pub(super) enum Goal<'a> {
 }
 
 /// One thread's models: handed on, or counted by the number of their automorphisms.
-pub(super) struct Harvest<'a> {
+pub(super) struct Results<'a> {
     pub goal: Goal<'a>,
     budget: &'a Budget,
     classes: u64,
@@ -41,9 +41,9 @@ pub(super) struct Harvest<'a> {
     huge: Vec<BigUint>,
 }
 
-impl<'a> Harvest<'a> {
-    pub fn new(goal: Goal<'a>, budget: &'a Budget) -> Harvest<'a> {
-        Harvest {
+impl<'a> Results<'a> {
+    pub fn new(goal: Goal<'a>, budget: &'a Budget) -> Results<'a> {
+        Results {
             goal,
             budget,
             classes: 0,
