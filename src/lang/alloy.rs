@@ -29,7 +29,26 @@ pub(crate) use solution::{Naming, Outline, Solution};
 mod tests {
     use super::*;
     use crate::budget::Budget;
-    use crate::formats::{Files, fuzz};
+    use crate::formats::{Files, Source, fuzz};
+
+    fn lines_of_errors(model: &str) -> Vec<usize> {
+        let errors = resolve::read(Source::new("m.als", model), &Files::default()).unwrap_err();
+        errors.iter().map(|error| error.place().unwrap().1).collect()
+    }
+
+    #[test]
+    fn every_error_is_given_once_and_none_follows_from_another() {
+        let names = "sig A { f: Bee, g: A }
+            pred p[x: Sea] { some x }
+            fact { some f and p[A]
+                some h
+                A = g }
+            assert a { no Dee }
+            check a for 2 Eff";
+        assert_eq!(lines_of_errors(names), [1, 2, 4, 5, 6, 7]);
+        let syntax = "sig A { f A }\none sig B {}\nfact { some A &\n}\nrun { ) }\nrun {}";
+        assert_eq!(lines_of_errors(syntax), [1, 4, 5]);
+    }
 
     #[test]
     fn no_mutant_makes_the_front_end_panic() {

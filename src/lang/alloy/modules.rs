@@ -1,5 +1,7 @@
 //! Finding and instantiating modules, and looking names up in them.
 
+mod dialects;
+
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -13,6 +15,8 @@ use crate::span::Span;
 
 /// The most module instances that a model may have.
 const MAX_MODULES: usize = 2000;
+
+type Loaded<T> = Result<T, Vec<Diagnostic>>;
 
 /// What a name can stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +59,7 @@ pub(super) struct Modules(pub Vec<Module>);
 
 impl Modules {
     /// Reads the user's file and all that it opens, and gives `program` their signatures.
-    pub fn load(root: Source, files: &Files, program: &mut Program) -> Result<Modules, Diagnostic> {
+    pub fn load(root: Source, files: &Files, program: &mut Program) -> Loaded<Modules> {
         let built_in = |name: &str| Sig { name: name.to_owned(), ..Sig::default() };
         program.sigs.extend(SigId::BUILT_IN.map(built_in));
         let (modules, parsed, opening) = Default::default();
@@ -67,7 +71,9 @@ impl Modules {
             loader.program.sigs.push(Sig { name: text.clone(), span: *span, ..Sig::default() });
         }
         loader.instantiate(0, arguments, String::new())?;
-        Ok(loader.modules)
+        let mut modules = loader.modules;
+        modules.settle_dialects(program)?;
+        Ok(modules)
     }
 
     /// Makes a name of a module stand for one more item.
@@ -150,22 +156,12 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn add_source(
-        &mut self,
-        source: Source,
-        built_in: Option<&'static str>,
-    ) -> Result<usize, Diagnostic> {
+    fn add_source(&mut self, source: Source, built_in: Option<&'static str>) -> Loaded<usize> {
         let index = self.parsed.len();
         let (path, file) = match built_in {
-            Some(text) => (None, library::read(text, &source, index as u32)?),
+            Some(text) => (None, library::read(text, &source, index as u32).map_err(|e| vec![e])?),
             None => (Some(true_path(source.name.as_ref())), parse::file(&source, index as u32)?),
         };
-        if file.legacy {
-            self.program.notes.push(format!(
-                "{} is read as Alloy 4 or 5: `'` is part of a name, and no word is temporal",
-                source.name
-            ));
-        }
         self.parsed.push((path, Rc::new(file)));
         self.program.sources.push(source);
         Ok(index)
@@ -203,7 +199,7 @@ impl Loader<'_> {
         Some(folder.join(&file)).filter(|file| file.is_file()).or_else(beside)
     }
 
-    fn source_of(&mut self, importer: usize, path: &Name) -> Result<usize, Diagnostic> {
+    fn source_of(&mut self, importer: usize, path: &Name) -> Loaded<usize> {
         let built_in = library::MODULES.iter().find(|(name, _)| *name == path.text);
         let (file, guessed) = match (self.locate(importer, &path.text), built_in) {
             (Some(file), _) => (file, false),
@@ -218,7 +214,7 @@ impl Loader<'_> {
                 let missing = || {
                     let message = format!("there is no module `{}`", path.text);
                     let error = self.program.error(path.span, message);
-                    error.suggest(&path.text, library::MODULES.map(|(name, _)| name))
+                    vec![error.suggest(&path.text, library::MODULES.map(|(name, _)| name))]
                 };
                 (self.guess(importer, &path.text).ok_or_else(missing)?, true)
             }
@@ -229,7 +225,7 @@ impl Loader<'_> {
         } else if guessed {
             self.program.notes.push(format!("`{}` is taken to be {}", path.text, file.display()));
         }
-        self.add_source(self.files.read(&file, Files::MAX_TEXT)?, None)
+        self.add_source(self.files.read(&file, Files::MAX_TEXT).map_err(|error| vec![error])?, None)
     }
 
     fn instantiate(
@@ -237,7 +233,7 @@ impl Loader<'_> {
         source: usize,
         arguments: Vec<SigId>,
         prefix: String,
-    ) -> Result<usize, Diagnostic> {
+    ) -> Loaded<usize> {
         let (id, file) = (self.modules.0.len(), self.parsed[source].1.clone());
         let (sigs, opens, visible, names) = Default::default();
         let (own, given) = (file.clone(), arguments.clone());
@@ -255,7 +251,9 @@ impl Loader<'_> {
             if self.modules.own(id, &name.text, id).next().is_some()
                 || reserved.into_iter().any(|word| *word == name.text)
             {
-                return Err(self.program.error(name.span, format!("`{}` is taken", name.text)));
+                return Err(vec![
+                    self.program.error(name.span, format!("`{}` is taken", name.text)),
+                ]);
             }
             let new = SigId(self.program.sigs.len());
             self.modules.define(id, &name.text, Item::Sig(new), sig.qualifiers.private);
@@ -280,12 +278,13 @@ impl Loader<'_> {
         Ok(id)
     }
 
-    fn open(&mut self, importer: usize, open: Open) -> Result<(), Diagnostic> {
+    fn open(&mut self, importer: usize, open: Open) -> Loaded<()> {
         let Open { path, arguments, alias, private } = open;
         let source = self.source_of(self.modules.0[importer].source, &path)?;
         let arguments = arguments.iter().map(|name| self.modules.sig(importer, name, self.program));
-        let arguments = arguments.collect::<Result<Vec<SigId>, Diagnostic>>()?;
-        let refuse = |message: String| Err(self.program.error(path.span, message));
+        let arguments =
+            arguments.collect::<Result<Vec<SigId>, Diagnostic>>().map_err(|e| vec![e])?;
+        let refuse = |message: String| Err(vec![self.program.error(path.span, message)]);
         let wanted = self.parsed[source].1.parameters.len();
         if arguments.len() != wanted {
             let given = arguments.len();

@@ -19,33 +19,68 @@ struct Grammar;
 pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
+/// The most syntax errors that one file is searched for; each costs a further pass of the parser.
+const MAX_SYNTAX_ERRORS: usize = 20;
+
 /// Reads a user's file, as Alloy 6 or failing that as Alloy 4. `index` numbers it in spans.
-pub(super) fn file(source: &Source, index: u32) -> Parsed<File> {
-    let fenced = dialect::is_literate(source).then(|| dialect::fenced_code(&source.text));
-    let code = match &fenced {
-        Some(Some(code)) => code,
-        Some(None) if source.extension() == "md" => {
-            return Err(source.error(0..0, "this Markdown file has no ```alloy fence"));
-        }
-        _ => &source.text,
-    };
-    let reader = Reader::new(source, index, 0);
-    let modern = match Grammar::parse(Rule::file, code) {
+///
+/// The choice is provisional: only the whole program shows which names are declared.
+pub(super) fn file(source: &Source, index: u32) -> Result<File, Vec<Diagnostic>> {
+    let (code, reader) =
+        (dialect::code(source).map_err(|e| vec![e])?, Reader::new(source, index, 0));
+    let modern = match Grammar::parse(Rule::file, &code) {
         Ok(pairs) => return reader.file(pairs),
         Err(error) => error,
     };
-    match Grammar::parse(Rule::file, &dialect::as_alloy_4(code)) {
+    let disguised = dialect::as_alloy_4(&code);
+    match Grammar::parse(Rule::file, &disguised) {
         Ok(pairs) => Ok(File { legacy: true, ..reader.file(pairs)? }),
-        Err(old) if offset(&old) > offset(&modern) => Err(reader.syntax_error(&old)),
-        Err(_) => Err(reader.syntax_error(&modern)),
+        Err(old)
+            if offset(&old) > offset(&modern) && dialect::undeclared_keywords(&code).is_empty() =>
+        {
+            Err(syntax_errors(source, index, &disguised))
+        }
+        Err(_) => Err(syntax_errors(source, index, &code)),
     }
+}
+
+/// Reads a user's file as Alloy 4, if it can be.
+pub(super) fn old_file(source: &Source, index: u32) -> Option<File> {
+    let disguised = dialect::as_alloy_4(&dialect::code(source).ok()?);
+    let pairs = Grammar::parse(Rule::file, &disguised).ok()?;
+    Some(File { legacy: true, ..Reader::new(source, index, 0).file(pairs).ok()? })
+}
+
+/// The syntax errors of `code`, which stands for the text of `source`. After each, reading resumes
+/// at the next line that starts a paragraph.
+pub(super) fn syntax_errors(source: &Source, index: u32, code: &str) -> Vec<Diagnostic> {
+    const STARTERS: [&str; 8] = ["sig", "enum", "fact", "pred", "fun", "assert", "run", "check"];
+    const QUALIFIERS: [&str; 6] = ["abstract", "one", "lone", "some", "private", "var"];
+    let (mut errors, mut base, mut tokens) = (Vec::new(), 0, dialect::tokens(code));
+    while errors.len() < MAX_SYNTAX_ERRORS
+        && let Err(error) = Grammar::parse(Rule::file, &code[base..])
+    {
+        errors.push(Reader::new(source, index, base).syntax_error(&error));
+        let starts = |&(at, _): &(usize, &str)| {
+            let mut words = dialect::tokens(&code[at..]).map(|token| token.1);
+            at > base + offset(&error)
+                && code[..at].trim_end_matches([' ', '\t']).ends_with('\n')
+                && words
+                    .find(|word| !QUALIFIERS.contains(word))
+                    .is_some_and(|word| STARTERS.contains(&word) && words.next() != Some("/"))
+        };
+        let Some((next, _)) = tokens.find(starts) else { break };
+        base = next;
+    }
+    errors
 }
 
 /// Reads the paragraphs in one part of a built-in module.
 pub(super) fn part(source: &Source, index: u32, range: Range<usize>) -> Parsed<File> {
     let reader = Reader::new(source, index, range.start);
     let pairs = Grammar::parse(Rule::file, &source.text[range]);
-    reader.file(pairs.map_err(|error| reader.syntax_error(&error))?)
+    let file = reader.file(pairs.map_err(|error| reader.syntax_error(&error))?);
+    file.map_err(|mut errors| errors.swap_remove(0))
 }
 
 fn offset(error: &pest::error::Error<Rule>) -> usize {
@@ -152,44 +187,58 @@ impl<'a> Reader<'a> {
             _ if wanted(Rule::verb) => "`run` or `check`",
             _ => "a name",
         };
-        self.source.error(start..start + token.len(), format!("expected {expected}, found {found}"))
+        let message = format!("expected {expected}, found {found}");
+        let error = self.source.error(start..start + token.len(), message);
+        match token {
+            "'" => error.help("in Alloy 6 `'` means the next state, and is no part of a name"),
+            _ if dialect::is_contested(token) => error.help(format!("Alloy 6 reserves `{token}`")),
+            _ => error,
+        }
     }
 
-    fn file(&self, pairs: pest::iterators::Pairs<Rule>) -> Parsed<File> {
+    fn file(&self, pairs: pest::iterators::Pairs<Rule>) -> Result<File, Vec<Diagnostic>> {
         let mut file = File::default();
-        for pair in pairs {
-            let (rule, span) = (pair.as_rule(), self.span(&pair));
-            let mut parts = Parts::of(pair);
-            match rule {
-                Rule::header => {
-                    file.name = self.name(parts.past_keyword()).text;
-                    while let Some(mut parameter) = parts.accept(Rule::parameter).map(Parts::of) {
-                        let exactly = parameter.has(Rule::exactly);
-                        file.parameters.push((self.name(parameter.demand()), exactly));
-                    }
-                }
-                Rule::open => file.opens.push(Open {
-                    private: parts.has(Rule::private),
-                    path: self.name(parts.past_keyword()),
-                    arguments: self.names(parts.accept(Rule::names)),
-                    alias: parts.accept(Rule::as_word).map(|_| self.name(parts.demand())),
-                }),
-                Rule::sig => file.sigs.push(self.sig(parts)?),
-                Rule::enumeration => file.sigs.extend(self.enumeration(parts)),
-                Rule::fact => file.facts.push(self.claim(parts)?),
-                Rule::assertion => file.assertions.push(self.claim(parts)?),
-                Rule::function => file.functions.push(self.function(parts)?),
-                Rule::definition => file.macros.push(Macro {
-                    private: parts.has(Rule::private),
-                    name: self.name(parts.past_keyword()),
-                    parameters: self.names(parts.accept(Rule::names)),
-                    body: self.sequence(parts.0)?,
-                }),
-                Rule::command => file.commands.push(self.command(parts, span)?),
-                _ => {}
-            }
+        let errors: Vec<Diagnostic> =
+            pairs.filter_map(|pair| self.paragraph(pair, &mut file).err()).collect();
+        if !errors.is_empty() {
+            return Err(errors);
         }
         Ok(File { uses_seq: self.uses_seq.get(), uses_meta: self.uses_meta.get(), ..file })
+    }
+
+    fn paragraph(&self, pair: Pair, file: &mut File) -> Parsed<()> {
+        self.nesting.set(0);
+        let (rule, span) = (pair.as_rule(), self.span(&pair));
+        let mut parts = Parts::of(pair);
+        match rule {
+            Rule::header => {
+                file.name = self.name(parts.past_keyword()).text;
+                while let Some(mut parameter) = parts.accept(Rule::parameter).map(Parts::of) {
+                    let exactly = parameter.has(Rule::exactly);
+                    file.parameters.push((self.name(parameter.demand()), exactly));
+                }
+            }
+            Rule::open => file.opens.push(Open {
+                private: parts.has(Rule::private),
+                path: self.name(parts.past_keyword()),
+                arguments: self.names(parts.accept(Rule::names)),
+                alias: parts.accept(Rule::as_word).map(|_| self.name(parts.demand())),
+            }),
+            Rule::sig => file.sigs.push(self.sig(parts)?),
+            Rule::enumeration => file.sigs.extend(self.enumeration(parts)),
+            Rule::fact => file.facts.push(self.claim(parts)?),
+            Rule::assertion => file.assertions.push(self.claim(parts)?),
+            Rule::function => file.functions.push(self.function(parts)?),
+            Rule::definition => file.macros.push(Macro {
+                private: parts.has(Rule::private),
+                name: self.name(parts.past_keyword()),
+                parameters: self.names(parts.accept(Rule::names)),
+                body: self.sequence(parts.0)?,
+            }),
+            Rule::command => file.commands.push(self.command(parts, span)?),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn sig(&self, mut parts: Parts) -> Parsed<Sig> {

@@ -9,24 +9,42 @@ mod typing;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::modules::{Item, Modules};
 use super::program::{Command, Decl, Fact, Field, FieldId, Function, FunctionId, LocalId, Op};
 use super::program::{Program, SigId, Signature, Term};
-use super::syntax::{self, Binary, Binder, File, Name, Target};
+use super::syntax::{self, Binary, Binder, File, Form, Name, Target};
 use super::{parse, types::Type};
 use crate::formats::{Diagnostic, Files, Source};
 use crate::span::Span;
 
+/// Further errors are dropped: nobody reads them, and each is compared with those before it.
+const MAX_ERRORS: usize = 100;
+
 type Resolved<T> = Result<T, Diagnostic>;
 
-/// Reads a model and the modules that it opens.
+/// Like [`read`], with the first error only.
 pub(crate) fn load(source: Source, files: &Files) -> Resolved<Program> {
+    read(source, files).map_err(|mut errors| errors.swap_remove(0))
+}
+
+/// Reads a model and the modules that it opens, or gives every error in them, in the order of
+/// their places. Names are resolved only once all files parse and the signatures form a hierarchy.
+pub(crate) fn read(source: Source, files: &Files) -> Result<Program, Vec<Diagnostic>> {
     let mut program = Program::default();
     let modules = Modules::load(source, files, &mut program)?;
-    let (origins, unresolved, meta) = Default::default();
-    let mut resolver = Resolver { program, modules, origins, unresolved, meta, depth: 0 };
-    resolver.run()?;
-    Ok(resolver.program)
+    let (origins, unresolved, meta, errors, broken) = Default::default();
+    let mut resolver =
+        Resolver { program, modules, origins, unresolved, meta, errors, broken, depth: 0 };
+    let outcome = resolver.run();
+    resolver.recover(outcome);
+    let Resolver { program, mut errors, .. } = resolver;
+    errors.sort_by_cached_key(|error| {
+        let source = |file| program.sources.iter().position(|source| source.name == file);
+        error.place().map(|(file, line, column)| (source(file), line, column))
+    });
+    if errors.is_empty() { Ok(program) } else { Err(errors) }
 }
 
 /// Where a function is written.
@@ -37,6 +55,8 @@ enum Origin {
     Deferred(std::ops::Range<usize>),
     /// Its signature is being resolved.
     Busy(Span),
+    /// Its signature has this error.
+    Broken(Diagnostic),
 }
 
 /// What the names in an expression can mean.
@@ -71,6 +91,9 @@ struct Resolver {
     /// The functions whose bodies remain, each with the place that has its parameters.
     unresolved: Vec<(FunctionId, Place)>,
     meta: Option<meta::Meta>,
+    errors: Vec<Diagnostic>,
+    /// The fields whose declarations have an error. A use repeats that error, and so adds none.
+    broken: FxHashMap<String, Diagnostic>,
     /// How deep the resolver has recursed, through macros and signatures of functions too.
     depth: u32,
 }
@@ -81,23 +104,48 @@ impl Resolver {
         self.declare_meta_sigs();
         self.type_sigs()?;
         let modules = 0..self.modules.0.len();
-        modules.clone().try_for_each(|module| self.declare_paragraphs(module))?;
-        self.declare_fields(false)?;
-        self.declare_fields(true)?;
+        modules.clone().for_each(|module| self.declare_paragraphs(module));
+        self.declare_fields(false);
+        self.declare_fields(true);
         self.declare_meta_fields()?;
         for id in 0..self.origins.len() {
             if matches!(self.origins[id].1, Origin::Parsed(..)) {
-                self.signature(FunctionId(id))?;
+                let signature = self.signature(FunctionId(id));
+                self.recover(signature);
             }
         }
-        modules.clone().try_for_each(|module| self.facts(module))?;
+        modules.for_each(|module| self.facts(module));
         self.commands()?;
         let mut done = 0;
         while let Some((id, place)) = self.unresolved.get(done).cloned() {
-            self.body(id, place)?;
+            let body = self.body(id, place);
+            self.recover(body);
             done += 1;
         }
         Ok(())
+    }
+
+    /// Keeps an error, so that the next paragraph or line can be resolved.
+    fn recover<T>(&mut self, result: Resolved<T>) -> Option<T> {
+        let keep = |error| {
+            if self.errors.len() < MAX_ERRORS && !self.errors.contains(&error) {
+                self.errors.push(error);
+            }
+        };
+        result.map_err(keep).ok()
+    }
+
+    /// The formula of a paragraph. A line with an error is left out, and the error is kept.
+    fn paragraph(&mut self, block: &syntax::Expr, place: &mut Place) -> Resolved<Term> {
+        if !matches!(block.form, Form::And) {
+            return self.formula(block, place);
+        }
+        let mut lines = Vec::new();
+        for line in &block.operands {
+            let line = self.formula(line, place);
+            lines.extend(self.recover(line));
+        }
+        self.make(Op::And, lines, block.span)
     }
 
     fn error<T>(&self, span: Span, message: impl Into<String>) -> Resolved<T> {
@@ -119,7 +167,7 @@ impl Resolver {
         written
     }
 
-    fn declare_paragraphs(&mut self, module: usize) -> Resolved<()> {
+    fn declare_paragraphs(&mut self, module: usize) {
         let file = self.file(module);
         let parsed = file.functions.iter().enumerate().map(|(index, function)| {
             (function.name.text.as_str(), function.private, Origin::Parsed(file.clone(), index))
@@ -142,11 +190,13 @@ impl Resolver {
         for (name, item, private) in macros.chain(assertions) {
             let alike = |other| std::mem::discriminant(&other) == std::mem::discriminant(&item);
             if self.modules.own(module, &name.text, module).any(alike) {
-                return self.error(name.span, format!("`{}` is declared twice", name.text));
+                self.recover::<()>(
+                    self.error(name.span, format!("`{}` is declared twice", name.text)),
+                );
+            } else {
+                self.modules.define(module, &name.text, item, private);
             }
-            self.modules.define(module, &name.text, item, private);
         }
-        Ok(())
     }
 
     /// Gives a place a new local name.
@@ -166,12 +216,17 @@ impl Resolver {
     }
 
     /// Declares the fields that are `defined` with `=`, or the others; ancestors' come first.
-    fn declare_fields(&mut self, defined: bool) -> Resolved<()> {
+    fn declare_fields(&mut self, defined: bool) {
         for (owner, module, index) in self.ancestors_first() {
             let file = self.file(module);
             for decl in file.sigs[index].fields.iter().filter(|decl| decl.defined == defined) {
                 let (place, this) = self.inside(owner, module);
-                let bound = self.bound(decl, &mut Place { in_field: !defined, ..place })?;
+                let bound = self.bound(decl, &mut Place { in_field: !defined, ..place });
+                if let Err(error) = &bound {
+                    let names = decl.names.iter();
+                    self.broken.extend(names.map(|name| (name.text.clone(), error.clone())));
+                }
+                let Some(bound) = self.recover(bound) else { continue };
                 let first = self.program.fields.len();
                 for Name { text, span } in &decl.names {
                     let earlier = (first..self.program.fields.len()).map(FieldId);
@@ -187,11 +242,11 @@ impl Resolver {
                         disjoint_from: earlier.filter(|_| decl.disjoint).collect(),
                         apart: decl.apart,
                     };
-                    self.add_field(field, module, decl.private)?;
+                    let added = self.add_field(field, module, decl.private);
+                    self.recover(added);
                 }
             }
         }
-        Ok(())
     }
 
     fn add_field(&mut self, field: Field, module: usize, private: bool) -> Resolved<()> {
@@ -224,12 +279,16 @@ impl Resolver {
                 (Rc::new(parse::part(&self.program.sources[source], source as u32, range)?), 0)
             }
             Origin::Busy(span) => return self.error(span, "this declaration refers to itself"),
+            Origin::Broken(error) => return Err(error),
         };
         let (function, mut place) = (&file.functions[index], Place::of(module));
         self.origins[id.0].1 = Origin::Busy(function.name.span);
-        let parameters = self.decls(&function.parameters, &mut place)?;
-        let result = function.result.as_ref().map(|result| self.marked(result, &mut place));
-        let signature = Arc::new(Signature { parameters, result: result.transpose()? });
+        let signature = self.decls(&function.parameters, &mut place).and_then(|parameters| {
+            let result = function.result.as_ref().map(|result| self.marked(result, &mut place));
+            Ok(Arc::new(Signature { parameters, result: result.transpose()? }))
+        });
+        let signature =
+            signature.inspect_err(|error| self.origins[id.0].1 = Origin::Broken(error.clone()))?;
         self.program[id].signature = Some(signature.clone());
         self.origins[id.0].1 = Origin::Parsed(file.clone(), index);
         self.unresolved.push((id, place));
@@ -239,28 +298,36 @@ impl Resolver {
     fn body(&mut self, id: FunctionId, mut place: Place) -> Resolved<()> {
         let Origin::Parsed(file, index) = self.origins[id.0].1.clone() else { return Ok(()) };
         let wanted = self.signature(id)?.result.as_ref().map_or(Type::FORMULA, |r| r.ty.clone());
+        if wanted.is_formula() {
+            self.program[id].body = Some(self.paragraph(&file.functions[index].body, &mut place)?);
+            return Ok(());
+        }
         let body = self.expr(&file.functions[index].body, &mut place)?;
         self.program[id].body = Some(self.settle(&self.as_bound(body, &wanted)?, &wanted)?);
         Ok(())
     }
 
-    fn facts(&mut self, module: usize) -> Resolved<()> {
+    fn facts(&mut self, module: usize) {
         let file = self.file(module);
         let appended = file.sigs.iter().flat_map(|sig| sig.names.iter().map(|_| &sig.fact));
         for (sig, fact) in self.modules.0[module].sigs.clone().into_iter().zip(appended) {
             let Some(fact) = fact else { continue };
             let (mut place, this) = self.inside(sig, module);
-            let body = self.formula(fact, &mut place)?;
+            let body = self.paragraph(fact, &mut place);
+            let Some(body) = self.recover(body) else { continue };
             let name = format!("the fact of sig {}", self.program[sig].name);
             self.program.facts.push(Fact { name, body, owner: Some((sig, this)) });
         }
         for claim in &file.facts {
-            let body = self.formula(&claim.body, &mut Place::of(module))?;
+            let body = self.paragraph(&claim.body, &mut Place::of(module));
+            let Some(body) = self.recover(body) else { continue };
             let name = claim.name.as_ref().map_or("fact".into(), |n| format!("fact {}", n.text));
             self.program.facts.push(Fact { name, body, owner: None });
         }
-        let check = |claim: &syntax::Claim| self.formula(&claim.body, &mut Place::of(module));
-        file.assertions.iter().map(check).try_for_each(|body| body.map(drop))
+        for claim in &file.assertions {
+            let body = self.paragraph(&claim.body, &mut Place::of(module));
+            self.recover(body);
+        }
     }
 
     fn commands(&mut self) -> Resolved<()> {
@@ -268,18 +335,20 @@ impl Resolver {
         for (number, command) in (1..).zip(&file.commands) {
             let syntax::Command { check, expect, span, overall, .. } = *command;
             let body = match &command.target {
-                Target::Block(block) => self.formula(block, &mut Place::of(0))?,
-                Target::Named(name) => self.target(name, check)?,
+                Target::Block(block) => self.paragraph(block, &mut Place::of(0)),
+                Target::Named(name) => self.target(name, check),
             };
+            let body = self.recover(body);
             let mut limits = Vec::new();
             for limit in &command.limits {
                 let sig = match limit.subject.text.as_str() {
                     "int" | "Int" | "seq" => None,
                     "steps" if !file.legacy => None,
-                    _ => Some(self.modules.sig(0, &limit.subject, &self.program)?),
+                    _ => self.recover(self.modules.sig(0, &limit.subject, &self.program)),
                 };
                 limits.push((sig, limit.clone()));
             }
+            let Some(body) = body else { continue };
             let unnamed = || format!("{}${number}", if check { "check" } else { "run" });
             let (name, scope) =
                 (command.label.clone().unwrap_or_else(unnamed), command.scope.clone());
@@ -318,7 +387,7 @@ impl Resolver {
         }
         match items[..] {
             [Item::Assertion(module, index)] => {
-                self.formula(&self.file(module).assertions[index].body, &mut Place::of(module))
+                self.paragraph(&self.file(module).assertions[index].body, &mut Place::of(module))
             }
             [Item::Function(id)] => self.trial(id, check, *span),
             [] => {

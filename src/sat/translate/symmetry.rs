@@ -17,6 +17,18 @@ use crate::sat::circuit::Lit;
 use crate::sat::matrix::Key;
 use crate::sat::number::Number;
 
+/// For one model, only neighbours are swapped. Their swaps generate every renaming, and a swap of
+/// atoms further apart would have to be excused by every arc of an [`Order`] between them.
+const REACH_FOR_ONE_MODEL: Atom = 1;
+/// For one model, so many cells are compared. A later cell matters only if all before it tie, so a
+/// longer comparison adds clauses and cuts next to nothing (Kodkod's default is 20).
+const CELLS_FOR_ONE_MODEL: usize = 30;
+/// In a list, each isomorphic model that gets through costs a call of the solver and a canonical
+/// form, so more clauses pay: all pairs are swapped in any block whose classes can be listed.
+const REACH_FOR_EVERY_CLASS: Atom = 12;
+/// Enough for every cell that a swap moves in a ternary relation on such a block.
+const CELLS_FOR_EVERY_CLASS: usize = 400;
+
 /// A block whose atoms are sorted along an acyclic relation.
 pub(super) struct Order {
     pub block: usize,
@@ -33,8 +45,8 @@ impl Purpose {
     /// How far apart swapped atoms may be, and how many cells are compared.
     fn effort(self) -> (Atom, usize) {
         match self {
-            Purpose::OneModel => (1, 30),
-            Purpose::EveryClass => (12, 400),
+            Purpose::OneModel => (REACH_FOR_ONE_MODEL, CELLS_FOR_ONE_MODEL),
+            Purpose::EveryClass => (REACH_FOR_EVERY_CLASS, CELLS_FOR_EVERY_CLASS),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Modules, dialects, and the errors of bad models.
 
 use super::{on, verdicts};
-use crate::support::Scratch;
+use crate::support::{Run, Scratch};
 
 #[test]
 fn modules_take_parameters_and_keep_private_names() {
@@ -50,6 +50,53 @@ fn older_files_run_with_a_note() {
     );
     assert_eq!(verdicts(&run), "fails");
     assert!(run.err.contains("Alloy 4 or 5") && run.out.contains("\"s'\""), "{run:?}");
+}
+
+/// Checks `main` beside a module `store`.
+fn with_store(store: &str, main: &str) -> Run {
+    let main = format!("open store\n{main}");
+    Scratch::with(&[("store.als", store), ("m.als", &main)]).remo("check --json m.als")
+}
+
+#[test]
+fn a_name_of_an_older_module_is_that_name_in_its_importer() {
+    let store = "sig Item {} one sig Shop { stock, stock': set Item } pred once { no Item }";
+    let main = "check { Shop.stock' = Shop.stock } run { some Shop.stock' - Shop.stock }";
+    assert_eq!(verdicts(&with_store(store, main)), "fails found");
+    assert_eq!(verdicts(&with_store(store, "run { once some Item }")), "none");
+    let uses = "var sig On {} run { On' != On and after some On } // stock'";
+    assert_eq!(verdicts(&with_store("sig A { after, stock': A }", uses)), "found");
+    let hidden = "private sig On' {} pred p[s, s': univ] { s != s' }";
+    assert_eq!(verdicts(&with_store(hidden, uses)), "found");
+}
+
+#[test]
+fn a_word_that_both_dialects_can_read_is_refused() {
+    let store = "sig Item {} one sig Shop { stock, stock': set Item } pred once { no Item }";
+    for (main, place) in [
+        ("check { always Shop.stock' = Shop.stock }", "m.als:2:21"),
+        ("var sig On {} run { some stock'' }", "m.als:2:26"),
+    ] {
+        with_store(store, main).assert_refused(&[place, "ambiguous", "(stock)'"]);
+    }
+    let files = [
+        ("old.als", "pred once {}"),
+        ("new.als", "var sig On {}"),
+        ("m.als", "open old open new run { once some On }"),
+    ];
+    Scratch::with(&files).remo("check m.als").assert_refused(&["m.als:1:25", "ambiguous"]);
+}
+
+#[test]
+fn a_slip_in_an_alloy_6_file_is_reported_at_the_slip() {
+    for rest in ["run { always some on }", "var sig V {}", "run {} for 3 but 4 steps"] {
+        let model =
+            format!("sig N {{ on: set N }}\npred step[a, a': N] {{ a'.on = a.on }}\n{rest}");
+        on(&model, "check").assert_refused(&["m.als:2:15", "next state"]);
+    }
+    with_store("var sig On {}", "pred p[a': On] { On' = On }").assert_refused(&["m.als:2:9"]);
+    on("sig S { after: S } run { all s': S | some s'.afterr }", "check")
+        .assert_refused(&["m.als:1:46", "did you mean `after`"]);
 }
 
 #[test]

@@ -253,6 +253,9 @@ impl Resolver {
             (_, "fun/next") => return constant(Op::NextInt, &[Column::INT; 2]),
             _ => {}
         }
+        if let Some(error) = self.broken.get(name) {
+            return Err(error.clone());
+        }
         let mut items = self.modules.lookup(place.module, name);
         if let Some(&Item::Macro(module, index)) =
             items.iter().find(|i| matches!(i, Item::Macro(..)))
