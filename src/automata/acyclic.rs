@@ -11,7 +11,7 @@
 //! All words have one length. The last letter, the *tail*, has at most 30 values, so a state just
 //! before it is not stored: its number is the bit set of the tails that it accepts.
 
-mod product;
+mod language;
 mod rows;
 
 use hashbrown::HashTable;

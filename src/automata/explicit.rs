@@ -8,25 +8,15 @@ mod operations;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Interner;
+use super::lazy::{self, Acceptance, Agenda, Automaton, Children, Listed, Members};
+pub(crate) use super::lazy::{Frontier, Rule};
 use super::term::{Shape, Term};
 use crate::budget::{Budget, Stop};
 
-/// The most rules, and the most numbers in the names of its states, that a construction may make.
+/// The most rules, and the most numbers in the names of its states, that a construction may make:
+/// half a gigabyte of rules, and several constructions run in turns.
 const MAX_SIZE: usize = 1 << 25;
-
-/// A node with this letter, whose children are in these states, may be in the target state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Rule {
-    pub left: u32,
-    /// Always 0 on words.
-    pub right: u32,
-    pub letter: u32,
-    pub target: u32,
-}
 
 /// An automaton that reads from the leaves up.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,24 +29,6 @@ pub(crate) struct Nfa {
     rules: Vec<Rule>,
     /// Where the rules of each left child begin, and then their end.
     starts: Vec<u32>,
-}
-
-/// The states that [`Nfa::explore`] has found, each named by a sequence of numbers.
-pub(crate) struct Frontier {
-    names: Interner,
-    rules: Vec<Rule>,
-    children: (u32, u32),
-    numbers: usize,
-}
-
-impl Frontier {
-    /// Adds a rule from the children that are being expanded to the state with this name.
-    #[inline]
-    pub fn reach(&mut self, letter: u32, name: &[u32]) {
-        let (known, target) = (self.names.len(), self.names.intern(name));
-        self.numbers += (self.names.len() - known) * name.len();
-        self.rules.push(Rule { left: self.children.0, right: self.children.1, letter, target });
-    }
 }
 
 impl Nfa {
@@ -87,32 +59,28 @@ impl Nfa {
         accepts: impl Fn(&[u32]) -> bool,
         budget: &Budget,
     ) -> Result<(Nfa, Interner), Stop> {
-        let mut frontier = Frontier {
-            names: Interner::default(),
-            rules: Vec::new(),
-            children: (0, 0),
-            numbers: 0,
-        };
-        let initial =
-            initial.into_iter().map(|name| frontier.names.intern(name.as_ref())).collect();
-        let (mut left, mut right, mut accepting) = (Vec::new(), Vec::new(), Vec::new());
-        while accepting.len() < frontier.names.len() {
-            let state = accepting.len() as u32;
-            accepting.push(accepts(frontier.names.get(state)));
-            for children in shape.shell(state) {
-                budget.poll()?;
-                frontier.children = children;
-                frontier.names.get(children.0).clone_into(&mut left);
-                frontier.names.get(children.1).clone_into(&mut right);
-                expand(&left, &right, &mut frontier)?;
-                if frontier.rules.len().max(frontier.numbers) > MAX_SIZE {
-                    return Err(Stop::Limit(format!(
-                        "an automaton outgrew the limit of {MAX_SIZE} rules"
-                    )));
-                }
-            }
-        }
-        Ok((Nfa::new(shape, initial, accepting, frontier.rules), frontier.names))
+        let mut frontier = Frontier::default();
+        initial.into_iter().for_each(|name| frontier.start(name.as_ref()));
+        let found = lazy::explore(shape, frontier, budget, |(left, right), frontier| {
+            expand(left, right.unwrap_or(left), frontier)?;
+            check_size(frontier)
+        })?;
+        Ok(Nfa::found(shape, found, accepts))
+    }
+
+    /// The reachable part of a lazy automaton, with the names of its states.
+    pub fn tabulate(
+        shape: Shape,
+        mut automaton: impl Listed<State = [u32], Letter = u32, Output = bool>,
+        budget: &Budget,
+    ) -> Result<(Nfa, Interner), Stop> {
+        let found = lazy::reachable(shape, &mut automaton, budget, |found| check_size(found))?;
+        Ok(Nfa::found(shape, found, |name| automaton.accepts(name)))
+    }
+
+    fn found(shape: Shape, found: Frontier, accepts: impl Fn(&[u32]) -> bool) -> (Nfa, Interner) {
+        let accepting = (0..found.names.len() as u32).map(|state| accepts(found.names.get(state)));
+        (Nfa::new(shape, found.initial, accepting.collect(), found.rules), found.names)
     }
 
     /// The automaton that accepts one term.
@@ -188,25 +156,22 @@ impl Nfa {
         reached.iter().any(|&state| self.is_accepting(state))
     }
 
-    /// An accepted term with the fewest positions, by Knuth's generalisation of Dijkstra's algorithm.
+    /// An accepted term with the fewest positions.
     pub fn smallest(&self) -> Result<Option<Term>, Stop> {
         let mut sizes: Vec<Option<u64>> = vec![None; self.states()];
-        let mut origins: Vec<Option<Rule>> = vec![None; self.states()];
+
         let mut uses = vec![Vec::new(); self.states()];
         for rule in &self.rules {
             self.children(rule).for_each(|child| uses[child as usize].push(rule));
         }
-        let mut queue: BinaryHeap<_> =
-            self.initial.iter().map(|&state| Reverse((0, None, state))).collect();
-        while let Some(Reverse((size, origin, state))) = queue.pop() {
-            if sizes[state as usize].is_some() {
-                continue;
-            }
-            (sizes[state as usize], origins[state as usize]) = (Some(size), origin);
+        let mut agenda = Agenda::<u64, Option<Rule>>::default();
+        self.initial.iter().for_each(|&state| agenda.offer(state, 0, None));
+        while let Some((state, size, _)) = agenda.pop() {
+            sizes[state as usize] = Some(size);
             if self.is_accepting(state) {
                 Term::<u32>::admit(size)?;
                 return Ok(Some(Term::unfold(state, |state| {
-                    let rule = origins[state as usize]?;
+                    let rule = agenda.best(state)?.1?;
                     Some((rule.letter, [Some(rule.left), self.children(&rule).nth(1)]))
                 })));
             }
@@ -215,7 +180,7 @@ impl Nfa {
             {
                 let add = |total: u64, child| Some(total.saturating_add(sizes[child as usize]?));
                 let total = self.children(rule).try_fold(1, add);
-                queue.extend(total.map(|total| Reverse((total, Some(*rule), rule.target))));
+                total.into_iter().for_each(|total| agenda.offer(rule.target, total, Some(*rule)));
             }
         }
         Ok(None)
@@ -225,6 +190,60 @@ impl Nfa {
     pub fn children(&self, rule: &Rule) -> impl Iterator<Item = u32> + use<> {
         [rule.left, rule.right].into_iter().take(if self.shape == Shape::Word { 1 } else { 2 })
     }
+}
+
+impl Acceptance for &Nfa {
+    type State = u32;
+    type Output = bool;
+
+    #[inline]
+    fn accepts(&self, state: &u32) -> bool {
+        self.is_accepting(*state)
+    }
+}
+
+impl Automaton for &Nfa {
+    type Letter = u32;
+
+    fn initial(&mut self, each: impl FnMut(&u32)) {
+        self.initial.iter().for_each(each);
+    }
+
+    #[inline]
+    fn step(
+        &mut self,
+        (left, right): Children<'_, u32>,
+        letter: u32,
+        mut each: impl FnMut(&u32),
+    ) -> Result<(), Stop> {
+        self.moves_on(*left, *right.unwrap_or(&0), letter)
+            .iter()
+            .for_each(|rule| each(&rule.target));
+        Ok(())
+    }
+}
+
+impl Listed for &Nfa {
+    #[inline]
+    fn moves(
+        &mut self,
+        (left, right): Children<'_, u32>,
+        mut each: impl FnMut(u32, &u32),
+    ) -> Result<(), Stop> {
+        let rules = Nfa::moves(self, *left, *right.unwrap_or(&0));
+        rules.iter().for_each(|rule| each(rule.letter, &rule.target));
+        Ok(())
+    }
+}
+
+impl Members for &Nfa {}
+
+#[inline]
+fn check_size(found: &Frontier) -> Result<(), Stop> {
+    if found.rules.len().max(found.names.items()) > MAX_SIZE {
+        return Err(Stop::Limit(format!("an automaton outgrew the limit of {MAX_SIZE} rules")));
+    }
+    Ok(())
 }
 
 /// The run of sorted rules that have this key.

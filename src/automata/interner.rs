@@ -55,6 +55,11 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         self.starts.len() - 1
     }
 
+    /// The number of items in all sequences together.
+    pub fn items(&self) -> usize {
+        self.items.len()
+    }
+
     #[inline]
     fn find_hashed(&self, hash: u32, sequence: &[T]) -> Option<u32> {
         let same = |&(id, known): &(u32, u32)| known == hash && self.get(id) == sequence;

@@ -14,9 +14,9 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use product::Connective;
 pub(crate) use search::Cube;
 
+pub(crate) use super::lazy::Connective;
 use super::term::Shape;
 use crate::budget::{Budget, Stop};
 

@@ -1,4 +1,4 @@
-//! Asking a function about worse trees than it is given.
+//! Widening of tree arguments: a call is typed with more states in them, so that calls coincide.
 //!
 //! If a function gains no goal when a tree argument gains states, the call with the larger argument
 //! answers for both. An argument that may have every state need not be typed at all, which skips the

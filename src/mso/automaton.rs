@@ -5,17 +5,20 @@
 //! words, interned; a state whose verdict no context can change collapses to one of two sinks.
 
 mod count;
+mod guesser;
+mod instances;
 mod partition;
-mod projection;
-
-use rustc_hash::FxHashMap;
 
 use super::letter::{Action, Label, Letter, ones};
 use crate::automata::Interner;
+use crate::automata::lazy::{
+    Acceptance, Automaton, Cache, Complement, Connective, Product, Subsets,
+};
 use crate::budget::{Budget, Stop};
 pub(super) use count::Counter;
+pub(super) use guesser::{Guesser, Guesses};
+use instances::{Parts, Rows, Symbol, Whole};
 pub(super) use partition::{Partition, Shape};
-pub(super) use projection::{Guesses, Projection};
 
 /// A state of one automaton.
 pub(super) type State = u32;
@@ -25,9 +28,6 @@ pub(super) const FALSE: State = 0;
 pub(super) const TRUE: State = 1;
 const SINKS: State = 2;
 
-/// A cache of transitions starts afresh at this size, to bound its memory.
-const MAX_CACHED: usize = 3 << 20;
-
 /// An automaton, or its complement. The two differ only in which states accept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Part {
@@ -36,28 +36,28 @@ pub(super) struct Part {
 }
 
 impl Part {
-    fn sink(self, verdict: bool) -> State {
-        State::from(verdict != self.complemented)
-    }
-
+    /// The state as this part shows it: the sinks of a complement change places.
+    #[inline]
     fn view(self, state: State) -> State {
-        if state < SINKS { self.sink(state == TRUE) } else { state }
+        let verdict = match self.complemented {
+            true => Complement(Whole(&[], self.node)).verdict(&state),
+            false => None,
+        };
+        verdict.map_or(state, State::from)
     }
 }
 
 /// What an automaton decides, and so what the words of its states are.
 #[derive(Debug)]
 pub(super) enum Kind {
-    /// The product that accepts if all do: a state of each.
-    All(Vec<Part>),
-    /// The product that accepts if the two agree.
-    Same([Part; 2]),
-    /// Exactly one atom has the bit that it senses: nothing before it comes, then its slot or [`GONE`].
+    /// A state of each factor.
+    Product(Connective, Vec<Part>),
+    /// Exactly one atom has the bit that it reads: nothing before it comes, then its slot or [`GONE`].
     Single,
     Count(Box<Counter>),
     Partition(Box<Partition>),
     /// The subset construction: ascending states of the nondeterministic automaton.
-    Exists(Box<Projection>),
+    Exists(Box<Guesser>),
 }
 
 /// In the place of a slot, for an edge or a forgotten vertex.
@@ -65,7 +65,7 @@ const GONE: u32 = u32::MAX;
 
 /// The part of the alphabet that an automaton can tell from silence.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Senses {
+pub(super) struct Alphabet {
     pub bits: Label,
     pub edges: bool,
     pub adj: bool,
@@ -74,11 +74,11 @@ pub(super) struct Senses {
     pub degrees: bool,
 }
 
-impl std::ops::BitOr for Senses {
-    type Output = Senses;
+impl std::ops::BitOr for Alphabet {
+    type Output = Alphabet;
 
-    fn bitor(self, other: Senses) -> Senses {
-        Senses {
+    fn bitor(self, other: Alphabet) -> Alphabet {
+        Alphabet {
             bits: self.bits | other.bits,
             edges: self.edges || other.edges,
             adj: self.adj || other.adj,
@@ -88,7 +88,7 @@ impl std::ops::BitOr for Senses {
     }
 }
 
-impl Senses {
+impl Alphabet {
     fn notices(self, action: Action) -> bool {
         match action {
             Action::Edge { .. } => self.edges,
@@ -102,35 +102,19 @@ impl Senses {
 #[derive(Debug)]
 pub(super) struct Node {
     pub kind: Kind,
-    pub senses: Senses,
+    pub alphabet: Alphabet,
     states: Interner,
-    /// The letters met so far are numbered, which keeps the entries of `steps` small.
-    letters: FxHashMap<Letter, u32>,
-    last_letter: Option<(Letter, u32)>,
-    steps: FxHashMap<(State, u32), State>,
-    joins: FxHashMap<(State, State), State>,
+    cache: Cache<Letter>,
 }
 
 impl Node {
-    pub fn new(kind: Kind, senses: Senses) -> Node {
-        let (states, letters, steps, joins) = Default::default();
-        Node { kind, senses, states, letters, last_letter: None, steps, joins }
+    pub fn new(kind: Kind, alphabet: Alphabet) -> Node {
+        Node { kind, alphabet, states: Interner::default(), cache: Cache::default() }
     }
 
     /// The number of states met so far, apart from the sinks.
     pub fn len(&self) -> usize {
         self.states.len()
-    }
-
-    #[inline]
-    fn number(&mut self, letter: Letter) -> u32 {
-        match self.last_letter {
-            Some((last, number)) if last == letter => number,
-            _ => {
-                let next = self.letters.len() as u32;
-                self.last_letter.insert((letter, *self.letters.entry(letter).or_insert(next))).1
-            }
-        }
     }
 
     fn words(&self, state: State) -> &[u32] {
@@ -140,11 +124,9 @@ impl Node {
     /// The state with these words, or the sink of a verdict that they or the caller know.
     fn settle(&mut self, below: &[Node], words: &[u32], verdict: Option<bool>) -> State {
         let verdict = verdict.or_else(|| match &self.kind {
-            Kind::All(_) if words.contains(&FALSE) => Some(false),
-            Kind::All(_) => words.iter().all(|&state| state == TRUE).then_some(true),
-            Kind::Same(_) => words.iter().all(|&s| s < SINKS).then_some(words[0] == words[1]),
+            Kind::Product(by, parts) => Product(*by, Parts(parts, below, ())).verdict(words),
             Kind::Count(counter) => counter.verdict(words),
-            Kind::Exists(projection) => projection.verdict(below, words),
+            Kind::Exists(projection) => Subsets::new(Rows(&**projection, below, ())).verdict(words),
             Kind::Single | Kind::Partition(_) => None,
         });
         verdict.map_or_else(|| self.states.intern(words) + SINKS, State::from)
@@ -156,19 +138,34 @@ fn open(nodes: &mut [Node], part: Part) -> (&mut Node, &mut [Node]) {
     nodes[..=part.node].split_last_mut().expect("the range is not empty")
 }
 
-fn remember(cache: &mut FxHashMap<(u32, u32), State>, key: (u32, u32), state: State) {
-    if cache.len() >= MAX_CACHED {
-        cache.clear();
-    }
-    cache.insert(key, state);
-}
-
 impl Kind {
+    /// A letter of an atomic automaton. Gives the verdict, if that has become certain.
+    fn step(&mut self, words: &mut Vec<u32>, letter: Letter) -> Option<bool> {
+        match self {
+            Kind::Single => place(words, letter),
+            Kind::Count(counter) => counter.step(words, letter),
+            Kind::Partition(partition) => partition.step(words, letter),
+            Kind::Product(..) | Kind::Exists(_) => unreachable!("the core steps these"),
+        }
+    }
+
+    /// The same for a join.
+    fn join(&mut self, words: &mut Vec<u32>, other: &[u32]) -> Option<bool> {
+        match self {
+            Kind::Single if words.is_empty() => words.extend(other),
+            Kind::Single if other.is_empty() || words == other && other != [GONE] => {}
+            Kind::Single => return Some(false),
+            Kind::Count(counter) => counter.join(words, other),
+            Kind::Partition(partition) => return partition.join(words, other),
+            Kind::Product(..) | Kind::Exists(_) => unreachable!("the core joins these"),
+        }
+        None
+    }
+
     /// The factors of a product.
     pub fn factors(&self) -> &[Part] {
         match self {
-            Kind::All(parts) => parts,
-            Kind::Same(parts) => parts,
+            Kind::Product(_, parts) => parts,
             _ => &[],
         }
     }
@@ -178,11 +175,18 @@ impl Part {
     /// The state of the empty graph.
     pub fn start(self, nodes: &mut [Node]) -> State {
         let (node, below) = open(nodes, self);
-        let words = match &mut node.kind {
-            Kind::Count(_) | Kind::Partition(_) => vec![0],
-            Kind::Exists(projection) => projection.start(below).into_iter().collect(),
-            kind => kind.factors().iter().map(|part| part.start(below)).collect(),
-        };
+        let (mut words, unlimited) = (Vec::new(), &Budget::default());
+        let keep = |state: &[u32]| words.extend_from_slice(state);
+        match &mut node.kind {
+            Kind::Single => {}
+            Kind::Count(_) | Kind::Partition(_) => words.push(0),
+            Kind::Exists(guesser) => {
+                Rows(&mut **guesser, &mut *below, unlimited).determinised().initial(keep)
+            }
+            Kind::Product(by, parts) => {
+                Product(*by, Parts(parts, &mut *below, unlimited)).initial(keep)
+            }
+        }
         self.view(node.settle(below, &words, None))
     }
 
@@ -196,45 +200,18 @@ impl Part {
         budget: &Budget,
     ) -> Result<State, Stop> {
         let node = &mut nodes[self.node];
-        if state < SINKS || !node.senses.notices(letter.action) {
+        if state < SINKS || !node.alphabet.notices(letter.action) {
             return Ok(state);
         }
-        letter.label &= node.senses.bits;
-        let key = (state, node.number(letter));
-        match node.steps.get(&key) {
-            Some(&known) => Ok(self.view(known)),
-            None => self.step_anew(nodes, state, letter, budget),
-        }
-    }
-
-    fn step_anew(
-        self,
-        nodes: &mut [Node],
-        state: State,
-        letter: Letter,
-        budget: &Budget,
-    ) -> Result<State, Stop> {
-        let (node, below) = open(nodes, self);
-        let (mut words, mut verdict) = (node.words(state).to_vec(), None);
-        match &mut node.kind {
-            Kind::Single => verdict = place(&mut words, letter),
-            Kind::Count(counter) => verdict = counter.step(&mut words, letter),
-            Kind::Partition(partition) => verdict = partition.step(&mut words, letter),
-            Kind::Exists(projection) => {
-                words = projection.step_all(below, &words, letter, budget)?
+        letter.label &= node.alphabet.bits;
+        let next = match node.cache.unary(state, letter) {
+            Ok(known) => known,
+            Err(key) => {
+                let next = self.compute(nodes, (state, None), Symbol::Read(letter), budget)?;
+                nodes[self.node].cache.insert(key, next);
+                next
             }
-            product => {
-                for (part, state) in product.factors().iter().zip(&mut words) {
-                    *state = part.step(below, *state, letter, budget)?;
-                    if *state == FALSE && matches!(product, Kind::All(_)) {
-                        break;
-                    }
-                }
-            }
-        }
-        let next = node.settle(below, &words, verdict);
-        let key = (state, node.number(letter));
-        remember(&mut node.steps, key, next);
+        };
         Ok(self.view(next))
     }
 
@@ -251,61 +228,56 @@ impl Part {
         if a < SINKS {
             return Ok(a);
         }
-        match nodes[self.node].joins.get(&(a, b)) {
-            Some(&known) => Ok(self.view(known)),
-            None => self.join_anew(nodes, a, b, budget),
-        }
+        let next = match nodes[self.node].cache.binary(a, b) {
+            Ok(known) => known,
+            Err(key) => {
+                let next = self.compute(nodes, (a, Some(b)), Symbol::Join, budget)?;
+                nodes[self.node].cache.insert(key, next);
+                next
+            }
+        };
+        Ok(self.view(next))
     }
 
-    fn join_anew(
+    /// A transition of the uncomplemented automaton, from states that are not sinks.
+    #[inline(never)]
+    fn compute(
         self,
         nodes: &mut [Node],
-        a: State,
-        b: State,
+        (left, right): (State, Option<State>),
+        symbol: Symbol,
         budget: &Budget,
     ) -> Result<State, Stop> {
         let (node, below) = open(nodes, self);
-        let (mut words, other) = (node.words(a).to_vec(), node.states.get(b - SINKS));
-        let mut verdict = None;
+        let [left, right] = [Some(left), right].map(|at| at.map(|at| node.states.get(at - SINKS)));
+        let (children, other) = ((left.unwrap_or_default(), right), right.unwrap_or_default());
+        let (mut words, mut verdict) = (Vec::with_capacity(children.0.len() + 1), None);
+        let keep = |state: &[u32]| words.extend_from_slice(state);
         match &mut node.kind {
-            Kind::Single if words.is_empty() => words.extend(other),
-            Kind::Single if other.is_empty() || words == other && other != [GONE] => {}
-            Kind::Single => verdict = Some(false),
-            Kind::Count(counter) => counter.join(&mut words, other),
-            Kind::Partition(partition) => verdict = partition.join(&mut words, other),
-            Kind::Exists(projection) => {
-                words = projection.join_all(below, &words, other, budget)?
+            Kind::Product(by, parts) => {
+                Product(*by, Parts(parts, &mut *below, budget)).step(children, symbol, keep)?
             }
-            product => {
-                for ((part, state), &other) in product.factors().iter().zip(&mut words).zip(other) {
-                    *state = part.join(below, *state, other, budget)?;
-                    if *state == FALSE && matches!(product, Kind::All(_)) {
-                        break;
-                    }
-                }
+            Kind::Exists(guesser) => Rows(&mut **guesser, &mut *below, budget)
+                .determinised()
+                .step(children, symbol, keep)?,
+            atomic => {
+                words.extend_from_slice(children.0);
+                verdict = match symbol {
+                    Symbol::Read(letter) => atomic.step(&mut words, letter),
+                    Symbol::Join => atomic.join(&mut words, other),
+                };
             }
         }
-        let next = node.settle(below, &words, verdict);
-        remember(&mut node.joins, (a, b), next);
-        Ok(self.view(next))
+        Ok(node.settle(below, &words, verdict))
     }
 
     /// Whether a graph without marked vertices is accepted.
     pub fn accepts(self, nodes: &[Node], state: State) -> bool {
-        if state < SINKS {
-            return state == TRUE;
+        match Whole(nodes, self.node) {
+            _ if state < SINKS => state == TRUE,
+            whole if self.complemented => Complement(whole).accepts(&state),
+            whole => whole.accepts(&state),
         }
-        let (node, words) = (&nodes[self.node], nodes[self.node].words(state));
-        let accepts = |index: usize| node.kind.factors()[index].accepts(nodes, words[index]);
-        self.complemented
-            != match &node.kind {
-                Kind::All(parts) => (0..parts.len()).all(accepts),
-                Kind::Same(_) => accepts(0) == accepts(1),
-                Kind::Single => !words.is_empty(),
-                Kind::Count(counter) => counter.accepts(words),
-                Kind::Partition(_) => true,
-                Kind::Exists(projection) => words.iter().any(|&row| projection.accepts(nodes, row)),
-            }
     }
 
     /// Whether the state is accepted in every context that puts no more atoms in a [`Kind::Single`].
@@ -315,7 +287,9 @@ impl Part {
         }
         let words = nodes[self.node].words(state);
         match &nodes[self.node].kind {
-            Kind::All(parts) => parts.iter().zip(words).all(|(part, &s)| part.is_won(nodes, s)),
+            Kind::Product(Connective::And, parts) => {
+                parts.iter().zip(words).all(|(part, &s)| part.is_won(nodes, s))
+            }
             Kind::Single => !words.is_empty(),
             _ => false,
         }
@@ -330,11 +304,13 @@ impl Part {
         let (a, b) = if self.complemented { (b, a) } else { (a, b) };
         let (a, b) = (node.words(a), node.words(b));
         match &node.kind {
-            Kind::All(parts) => (0..parts.len()).all(|i| parts[i].implies(nodes, a[i], b[i])),
+            Kind::Product(Connective::And, parts) => {
+                (0..parts.len()).all(|i| parts[i].implies(nodes, a[i], b[i]))
+            }
             Kind::Count(counter) => counter.implies(a, b),
             Kind::Partition(partition) => partition.implies(a, b),
             Kind::Exists(projection) => projection.covers(nodes, b, a),
-            Kind::Same(_) | Kind::Single => false,
+            Kind::Product(..) | Kind::Single => false,
         }
     }
 }

@@ -8,10 +8,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::automaton::{Counter, Guesses, Kind, Node, Part, Partition, Projection, Senses, Shape};
+use super::automaton::{Alphabet, Counter, Guesser, Guesses, Kind, Node, Part, Partition, Shape};
 use super::cells::{Cells, Circuit, Gate};
 use super::formula::{Core, Formula, FormulaId, Set, SetId, Test, Var};
 use super::letter::Label;
+use crate::automata::lazy::Connective;
 use crate::budget::Stop;
 use crate::logic::{RelId, Role, SortId};
 
@@ -33,8 +34,8 @@ pub(super) enum Input {
 #[derive(Debug)]
 pub(super) struct Machine {
     pub nodes: Vec<Node>,
-    pub top: Projection,
-    pub senses: Senses,
+    pub top: Guesser,
+    pub alphabet: Alphabet,
     /// Some projection guesses a set of edges.
     pub guesses_edges: bool,
 }
@@ -86,8 +87,8 @@ impl<'a> Compiler<'a> {
         let bit = self.guess(sort)?;
         self.bits.insert(input, bit);
         if matches!(input, Input::Var(var) if self.core[var].single) {
-            let senses = Senses { bits: bit, edges: sort != VERTICES, ..Senses::default() };
-            let single = self.node(Kind::Single, senses)?;
+            let alphabet = Alphabet { bits: bit, edges: sort != VERTICES, ..Alphabet::default() };
+            let single = self.node(Kind::Single, alphabet)?;
             self.block.conjuncts.push(single);
         } else {
             self.guesses_edges |= sort != VERTICES;
@@ -101,8 +102,8 @@ impl<'a> Compiler<'a> {
     /// construction, but one value of the unknowns may then have several runs.
     pub fn finish(mut self, formula: FormulaId, ambiguous: bool) -> Result<Machine, Stop> {
         self.require(formula, ambiguous)?;
-        let (top, senses) = self.close()?;
-        Ok(Machine { nodes: self.nodes, top, senses, guesses_edges: self.guesses_edges })
+        let (top, alphabet) = self.close()?;
+        Ok(Machine { nodes: self.nodes, top, alphabet, guesses_edges: self.guesses_edges })
     }
 
     fn fresh_bit(&mut self) -> Result<Label, Stop> {
@@ -118,13 +119,13 @@ impl<'a> Compiler<'a> {
         Ok(bit)
     }
 
-    fn node(&mut self, kind: Kind, own: Senses) -> Result<Part, Stop> {
+    fn node(&mut self, kind: Kind, own: Alphabet) -> Result<Part, Stop> {
         if self.nodes.len() >= MAX_NODES {
             return Err(Stop::Limit("the formula is too large for the automaton engine".into()));
         }
-        let senses =
-            kind.factors().iter().fold(own, |all, part| all | self.nodes[part.node].senses);
-        self.nodes.push(Node::new(kind, senses));
+        let alphabet =
+            kind.factors().iter().fold(own, |all, part| all | self.nodes[part.node].alphabet);
+        self.nodes.push(Node::new(kind, alphabet));
         Ok(Part { node: self.nodes.len() - 1, complemented: false })
     }
 
@@ -132,7 +133,7 @@ impl<'a> Compiler<'a> {
         if let [only] = parts[..] {
             Ok(only)
         } else {
-            self.node(Kind::All(parts), Senses::default())
+            self.node(Kind::Product(Connective::And, parts), Alphabet::default())
         }
     }
 
@@ -159,16 +160,16 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    /// Ends the current projection. Gives what it senses from outside too.
-    fn close(&mut self) -> Result<(Projection, Senses), Stop> {
+    /// Ends the current projection. Gives the alphabet that it reads from outside too.
+    fn close(&mut self) -> Result<(Guesser, Alphabet), Stop> {
         let Block { guesses, forbidden, conjuncts, .. } = std::mem::take(&mut self.block);
         let [vertices, edges] = forbidden.map(|sets| self.any(&sets));
         let (circuit, body) = (self.circuit(vertices, edges), self.product(conjuncts)?);
-        let own = self.senses(&circuit, edges);
-        let mut senses = own | self.nodes[body.node].senses;
-        senses.bits &= !(guesses.vertices | guesses.edges);
-        senses.edges |= guesses.edges != 0;
-        Ok((Projection::new(guesses, circuit, own, body), senses))
+        let own = self.alphabet(&circuit, edges);
+        let mut alphabet = own | self.nodes[body.node].alphabet;
+        alphabet.bits &= !(guesses.vertices | guesses.edges);
+        alphabet.edges |= guesses.edges != 0;
+        Ok((Guesser::new(guesses, circuit, own, body), alphabet))
     }
 
     fn bits_of(&self, vars: &[Var]) -> SmallVec<[Label; 4]> {
@@ -193,24 +194,25 @@ impl<'a> Compiler<'a> {
             }
             Formula::Iff(a, b) => {
                 let parts = [self.part(a)?, self.part(b)?];
-                self.node(Kind::Same(parts), Senses::default())?
+                self.node(Kind::Product(Connective::Iff, parts.into()), Alphabet::default())?
             }
             Formula::Count(set, test) => self.counter(set, test)?,
             Formula::Exists(..) => {
                 let inner = Block { taken: self.block.taken, ..Block::default() };
                 let outer = std::mem::replace(&mut self.block, inner);
                 self.require(formula, true)?;
-                let (projection, senses) = self.close()?;
+                let (projection, alphabet) = self.close()?;
                 self.block = outer;
-                self.node(Kind::Exists(Box::new(projection)), senses)?
+                self.node(Kind::Exists(Box::new(projection)), alphabet)?
             }
             Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
                 let forest = matches!(core[formula], Formula::Forest { .. });
                 let shape = if forest { Shape::Forest } else { Shape::Connected };
                 let (vertices, edges) = (self.plain_gate(vertices)?, self.plain_gate(edges)?);
                 let circuit = self.circuit(vertices, edges);
-                let senses = Senses { bits: circuit.reads(), edges: true, ..Senses::default() };
-                self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), senses)?
+                let alphabet =
+                    Alphabet { bits: circuit.reads(), edges: true, ..Alphabet::default() };
+                self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), alphabet)?
             }
         };
         self.block.parts.insert(key, part);
@@ -221,29 +223,29 @@ impl<'a> Compiler<'a> {
         let mut sets = [self.any(&[]); 2];
         sets[self.core.sort(set).index()] = self.gate(set)?;
         let circuit = self.circuit(sets[0], sets[1]);
-        let senses = self.senses(&circuit, sets[1]);
+        let alphabet = self.alphabet(&circuit, sets[1]);
         let anchor = |factor: SetId| match self.core[factor] {
             Set::Var(var) if self.core[var].single => self.bits[&Input::Var(var)],
             _ => 0,
         };
         let anchors = self.core.factors(set).into_iter().map(anchor).fold(0, |all, bit| all | bit);
         let counter = Counter { cells: Cells::new(circuit), test, anchors };
-        self.node(Kind::Count(Box::new(counter)), senses)
+        self.node(Kind::Count(Box::new(counter)), alphabet)
     }
 
-    /// What a circuit senses, whose set of edges is this gate.
-    fn senses(&mut self, circuit: &Circuit, edges: usize) -> Senses {
-        let mut senses = Senses { bits: circuit.reads(), ..Senses::default() };
-        senses.edges = edges != self.any(&[]);
+    /// The alphabet of a circuit whose set of edges is this gate.
+    fn alphabet(&mut self, circuit: &Circuit, edges: usize) -> Alphabet {
+        let mut alphabet = Alphabet { bits: circuit.reads(), ..Alphabet::default() };
+        alphabet.edges = edges != self.any(&[]);
         for (step, test) in circuit.images() {
             match step.role {
-                Role::Adj => senses.adj = true,
-                Role::Arc => senses.arc = true,
-                _ => senses.edges = true,
+                Role::Adj => alphabet.adj = true,
+                Role::Arc => alphabet.arc = true,
+                _ => alphabet.edges = true,
             }
-            senses.degrees |= matches!(step.role, Role::Adj | Role::Arc) && test != Test::SOME;
+            alphabet.degrees |= matches!(step.role, Role::Adj | Role::Arc) && test != Test::SOME;
         }
-        senses
+        alphabet
     }
 
     fn intern(&mut self, gate: Gate) -> usize {

@@ -1,4 +1,4 @@
-//! A problem as a machine, and the machine's labels as a model.
+//! Compiling a problem to an automaton, and reading a model from the labels of a run.
 
 use rustc_hash::FxHashMap;
 

@@ -19,10 +19,15 @@ use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 
 /// How many transitions are kept in all, before a step must repeat to be kept, and at most.
-/// The tests have few, so that they meet plans of both kinds.
+/// At 12 bytes each, that is 24 MB, which any run can spare, and 288 MB. The tests have few,
+/// so that they meet plans of both kinds.
 const KEPT: [usize; 2] = if cfg!(test) { [1 << 9, 1 << 11] } else { [2 << 20, 24 << 20] };
-/// A join that is met for the first time is handed on in pieces of this many transitions.
+/// A join that is met for the first time is handed on in pieces of this many transitions,
+/// which stay in the second-level cache.
 const PIECE: usize = 1 << 13;
+/// Rows are sorted by a bit set unless only one in so many is present: reading 16 words for a row
+/// costs about what comparisons do.
+const SPARSE: usize = 1024;
 const NONE: u32 = u32::MAX;
 
 /// A row of the result comes from a row on the left and one on the right.
@@ -213,7 +218,7 @@ impl Planner {
     /// Puts the rows in ascending order, so that a table with the same rows has the same shape.
     fn sort(&mut self, rows: &mut [u32], transitions: &mut [Transition]) {
         let found = rows.to_vec();
-        if self.positions.len() < 1024 * rows.len() {
+        if self.positions.len() < SPARSE * rows.len() {
             let mut present = FixedBitSet::with_capacity(self.positions.len());
             found.iter().for_each(|&row| present.insert(row as usize));
             rows.iter_mut().zip(present.ones()).for_each(|(row, next)| *row = next as u32);

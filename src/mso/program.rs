@@ -1,4 +1,4 @@
-//! An HR term spelt in the letters that one machine senses, and cut into steps.
+//! An HR term spelt in the letters that one machine reads, and cut into steps.
 //!
 //! A step ends where an atom's label is final, at the forgetting of a vertex or at an edge, so it
 //! has one *subject*. Steps that spell the same word get the same number.
@@ -54,9 +54,9 @@ impl Program {
         given: &Labelling,
         budget: &Budget,
     ) -> Result<Program, Stop> {
-        let senses = machine.senses;
+        let alphabet = machine.alphabet;
         let (program, pending, slots, below) = Default::default();
-        let linked = senses.degrees.then(Default::default);
+        let linked = alphabet.degrees.then(Default::default);
         let mut speller = Speller { program, pending, slots, below, linked };
         for &operation in term.operations() {
             match operation {
@@ -66,20 +66,20 @@ impl Program {
                     let slot = speller.slot(vertex);
                     speller.slots.insert(slot.into(), vertex);
                     let label = given.get(Element { sort: VERTICES, atom: term.vertex(vertex) })
-                        & senses.bits;
+                        & alphabet.bits;
                     speller.pending.push(Letter { action: Action::Vertex(slot), label });
                 }
                 Operation::Edge(edge) => {
                     let (edge, ends) =
                         (Element { sort: EDGES, atom: term.edge(edge) }, term.ends(edge));
-                    if senses.adj || senses.arc {
-                        speller.link(ends, senses.adj, senses.arc);
+                    if alphabet.adj || alphabet.arc {
+                        speller.link(ends, alphabet.adj, alphabet.arc);
                     }
-                    if senses.edges {
+                    if alphabet.edges {
                         let action = speller.edge(ends);
                         speller
                             .pending
-                            .push(Letter { action, label: given.get(edge) & senses.bits });
+                            .push(Letter { action, label: given.get(edge) & alphabet.bits });
                     }
                     if machine.top.guesses.edges != 0 {
                         speller.flush(Some(edge));

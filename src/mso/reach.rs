@@ -10,17 +10,16 @@
 //! exploration, depth first, ignores sizes and keeps only the strongest states. It gets as much work
 //! as the first, and if it ends without an accepting state, that is the proof.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
 use super::compile::Machine;
 use super::letter::{Action, Label, Letter, ones, subsets};
+use crate::automata::lazy::Agenda;
 use crate::budget::{Budget, Stop};
 use crate::graph::Graph;
 
-/// A new state is compared with at most this many earlier ones.
+/// A new state is compared with at most this many earlier ones: the cost is quadratic, and the
+/// earliest are the ones that subsume most.
 const MAX_COMPARED: usize = 512;
 
 /// The simple graphs with at least one vertex and a decomposition of some width.
@@ -65,25 +64,30 @@ struct Group {
 struct Frontier {
     /// Sizes do not matter, and the newest row is taken first.
     depth_first: bool,
-    best: FxHashMap<u32, (Size, Origin)>,
-    queue: BinaryHeap<Reverse<(Size, u32)>>,
+    agenda: Agenda<Size, Origin>,
+    offered: u32,
 }
 
 impl Frontier {
     fn offer(&mut self, row: u32, size: Size, origin: Origin) {
-        let size = if self.depth_first { (0, u32::MAX - self.best.len() as u32) } else { size };
-        if self.best.get(&row).is_none_or(|&(known, _)| !self.depth_first && size < known) {
-            self.best.insert(row, (size, origin));
-            self.queue.push(Reverse((size, row)));
+        if !self.depth_first {
+            self.agenda.offer(row, size, origin);
+        } else if self.agenda.best(row).is_none() {
+            self.agenda.offer(row, (0, u32::MAX - self.offered), origin);
+            self.offered += 1;
         }
+    }
+
+    fn best(&self, row: u32) -> (Size, Origin) {
+        self.agenda.best(row).expect("the row has been reached")
     }
 
     /// The graph that reaches a row without slots.
     fn graph(&self, row: u32) -> Graph {
-        let mut graph = Graph::with_vertices(self.best[&row].0.0);
+        let mut graph = Graph::with_vertices(self.best(row).0.0);
         let (mut pending, mut made) = (vec![(row, Vec::new())], 0);
         while let Some((row, mut slots)) = pending.pop() {
-            match self.best[&row].1 {
+            match self.best(row).1 {
                 Origin::Vertex(before, slot) => {
                     slots.remove(slot);
                     pending.extend(before.map(|before| (before, slots)));
@@ -171,10 +175,10 @@ impl<'a> Explorer<'a> {
     /// Takes the next row further.
     fn step(&mut self, machine: &mut Machine) -> Result<Option<Ending>, Stop> {
         self.budget.poll()?;
-        let Some(Reverse((size, row))) = self.frontier.queue.pop() else {
+        let Some((row, size, origin)) = self.frontier.agenda.pop() else {
             return Ok(Some(Ending::Exhausted));
         };
-        let (Machine { nodes, top, .. }, (least, origin)) = (&*machine, self.frontier.best[&row]);
+        let Machine { nodes, top, .. } = &*machine;
         let labels: Vec<Label> = top.slots(row).iter().map(|&cell| top.cells[cell].label).collect();
         let slots = labels.len();
         if slots == 0 && top.accepts(nodes, row) {
@@ -183,7 +187,7 @@ impl<'a> Explorer<'a> {
         let group = self.groups.entry(labels.clone()).or_default();
         self.work += group.all.len().min(MAX_COMPARED);
         let subsumes = |&earlier: &u32| top.subsumes(nodes, earlier, row);
-        if size > least || group.all.iter().take(MAX_COMPARED).any(subsumes) {
+        if group.all.iter().take(MAX_COMPARED).any(subsumes) {
             return Ok(None);
         }
         self.budget.stats().advance(1);
@@ -234,18 +238,18 @@ impl<'a> Explorer<'a> {
         size: Size,
         slots: usize,
     ) -> Result<(), Stop> {
-        let (others, senses) = ((1u64 << slots) - 2, machine.senses);
+        let (others, alphabet) = ((1u64 << slots) - 2, machine.alphabet);
         for edges in subsets(if self.family.directed { others | others << 32 } else { others }) {
             self.budget.poll()?;
             let mut letters: Vec<Letter> = Vec::new();
             for [from, to] in tips(edges) {
                 // Of two opposite edges, only the first makes its ends adjacent.
-                let adj = senses.adj && (to == 0 || edges >> to & 1 == 0);
+                let adj = alphabet.adj && (to == 0 || edges >> to & 1 == 0);
                 let (ends, from, to) = (1 << from | 1 << to, from as u8, to as u8);
-                let link = Action::Link { from, to, adj, arc: senses.arc };
+                let link = Action::Link { from, to, adj, arc: alphabet.arc };
                 let edge = Action::Edge { ends, source: from, target: to };
-                letters.extend((adj || senses.arc).then_some(Letter::from(link)));
-                letters.extend(senses.edges.then_some(Letter::from(edge)));
+                letters.extend((adj || alphabet.arc).then_some(Letter::from(link)));
+                letters.extend(alphabet.edges.then_some(Letter::from(edge)));
             }
             letters.push(Action::Forget.into());
             self.read(
@@ -272,7 +276,7 @@ impl<'a> Explorer<'a> {
         self.work += partners.len();
         top.join(nodes, [&[row], partners], [0, 0], self.budget, |_, position, reached| {
             let partner = partners[position as usize];
-            let (other, _) = self.frontier.best[&partner];
+            let (other, _) = self.frontier.best(partner);
             let size = (
                 size.0.saturating_add(other.0).saturating_sub(labels.len() as u32),
                 size.1.saturating_add(other.1),

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::automaton::{Kind, Node, Part, Projection, Shape};
+use super::automaton::{Guesser, Kind, Node, Part, Shape};
 use super::formula::Test;
 use super::letter::{Action, Label, Letter, ones};
 use super::list;
 use super::plan::Planner;
 use super::run::Run;
+use crate::automata::lazy::Connective;
 use crate::budget::Stop;
 
 /// A state of the automaton that guesses the unknowns.
@@ -87,7 +88,7 @@ fn spell(letter: &Letter) -> String {
     }
 }
 
-fn projection(projection: &Projection) -> String {
+fn projection(projection: &Guesser) -> String {
     let guesses = projection.guesses;
     let (vertices, edges) = (guesses.vertices.count_ones(), guesses.edges.count_ones());
     format!("projection of {vertices} vertex and {edges} edge variables")
@@ -104,9 +105,9 @@ fn describe(
     let node = &nodes[part.node];
     let mut below = node.kind.factors().to_vec();
     let what = match &node.kind {
-        Kind::All(parts) if parts.is_empty() && !part.complemented => return,
-        Kind::All(_) => "product (and)".into(),
-        Kind::Same(_) => "product (if and only if)".into(),
+        Kind::Product(_, parts) if parts.is_empty() && !part.complemented => return,
+        Kind::Product(Connective::And, _) => "product (and)".into(),
+        Kind::Product(..) => "product (if and only if)".into(),
         Kind::Single => "exactly one atom".into(),
         Kind::Count(counter) => match counter.test {
             Test::AtLeast(bound) => format!("size at least {bound}"),

@@ -46,6 +46,13 @@ fn on_graph(spec: &Spec, graph: &Graph, given: impl Fn(&str) -> Option<TupleSet>
     Problem { logic: spec.logic.clone().into(), bounds, constraints }
 }
 
+/// The machine of an axiom about a set `S` of vertices, which has the first bit.
+pub(super) fn machine(axiom: &str) -> Machine {
+    let graph = Graph::default();
+    let problem = on_graph(&parse(&format!("graph\nset S : V\naxiom {axiom}")), &graph, |_| None);
+    Goal::new(&problem, &graph, &goal::plain(&problem), None, Runs::Unique).unwrap().1
+}
+
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("REMO_TEST_SEEDS").ok().and_then(|seeds| seeds.parse().ok()).unwrap_or(usual)
 }

@@ -16,6 +16,7 @@ use super::diagram::{self, Shape};
 use super::walk::{Place, States, TAIL, Walk};
 use super::{Diagram, Error, Group, MAX_DEGREE, Step, Store, Visitor, Whole, Word, cosets};
 use crate::automata::acyclic::{ALL, Acyclic, NONE};
+use crate::automata::lazy::{Complement, Connective, Product};
 pub use builder::Builder;
 
 /// The number of arrangements of up to [`TAIL`] points.
@@ -64,22 +65,23 @@ impl Automaton {
 
     /// The permutations in either set. Panics if the degrees differ.
     pub fn union(&self, other: &Automaton) -> Automaton {
-        self.combine(other, |ours, theirs| ours | theirs)
+        self.with(self.codes.tabulate(Product(Connective::Or, self.beside(other))))
     }
 
     /// The permutations in both sets. Panics if the degrees differ.
     pub fn intersection(&self, other: &Automaton) -> Automaton {
-        self.combine(other, |ours, theirs| ours & theirs)
+        self.with(self.codes.tabulate(Product(Connective::And, self.beside(other))))
     }
 
     /// The permutations in this set and not in the other. Panics if the degrees differ.
     pub fn difference(&self, other: &Automaton) -> Automaton {
-        self.combine(other, |ours, theirs| ours & !theirs)
+        let (ours, theirs) = self.beside(other);
+        self.with(self.codes.tabulate(Product(Connective::And, (ours, Complement(theirs)))))
     }
 
     /// The permutations of this degree that are not in the set.
     pub fn complement(&self) -> Automaton {
-        self.combine(self, |ours, _| !ours)
+        self.with(self.codes.tabulate(Complement(&self.codes)))
     }
 
     /// The group that the set generates. Every member is read once.
@@ -92,13 +94,13 @@ impl Automaton {
         group
     }
 
-    fn combine(&self, other: &Automaton, keep: fn(u32, u32) -> u32) -> Automaton {
+    fn beside<'a>(&'a self, other: &'a Automaton) -> (&'a Acyclic, &'a Acyclic) {
         assert_eq!(self.degree, other.degree, "the sets have different degrees");
-        Automaton {
-            degree: self.degree,
-            codes: self.codes.product(&other.codes, keep),
-            count: None,
-        }
+        (&self.codes, &other.codes)
+    }
+
+    fn with(&self, codes: Acyclic) -> Automaton {
+        Automaton { degree: self.degree, codes, count: None }
     }
 
     /// Writes the ranks before the tail, and gives the tail's place among its arrangements.

@@ -51,7 +51,7 @@ pub(super) fn invariant(
 fn merge(set: &Nfa, predicates: &[Nfa], budget: &Budget) -> Result<Nfa, Stop> {
     let mut profiles = vec![Vec::new(); set.states()];
     for (number, predicate) in predicates.iter().enumerate() {
-        for (state, met) in set.meetings(predicate, budget)? {
+        for (state, met) in set.reachable_pairs(predicate, budget)? {
             profiles[state as usize].push((number, met));
         }
     }

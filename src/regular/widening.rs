@@ -37,13 +37,13 @@ pub(super) fn invariant(question: &Safety, budget: &Budget) -> Result<Option<Nfa
 
 /// A superset of `new`, which is a superset of `old`. Both are minimal.
 fn widen(old: &Nfa, new: &Nfa, budget: &Budget) -> Result<Nfa, Stop> {
-    let meetings = old.meetings(new, budget)?;
+    let pairs = old.reachable_pairs(new, budget)?;
     let mut parents: Vec<u32> = (0..(old.states() + new.states()) as u32).collect();
     let root = |parents: &[u32], state: u32| {
         let above = |&state: &u32| Some(parents[state as usize]).filter(|&parent| parent != state);
         std::iter::successors(Some(state), above).last().unwrap_or(state)
     };
-    for (a, b) in alike(old, new, &meetings, budget)?.into_iter().chain(meetings) {
+    for (a, b) in alike(old, new, &pairs, budget)?.into_iter().chain(pairs) {
         let (a, b) = (root(&parents, new.states() as u32 + a), root(&parents, b));
         parents[a.max(b) as usize] = a.min(b);
     }
@@ -51,15 +51,15 @@ fn widen(old: &Nfa, new: &Nfa, budget: &Budget) -> Result<Nfa, Stop> {
     Ok(new.quotient(|state| Some(classes[state as usize])))
 }
 
-/// The pairs of states that accept the same from there on, beside the siblings of `meetings`.
+/// The pairs of states that accept the same from there on, beside the siblings of `pairs`.
 fn alike(
     old: &Nfa,
     new: &Nfa,
-    meetings: &[(u32, u32)],
+    pairs: &[(u32, u32)],
     budget: &Budget,
 ) -> Result<Vec<(u32, u32)>, Stop> {
     let tree = old.shape() == Shape::Tree;
-    let siblings = if tree { meetings } else { &[(0, 0)] };
+    let siblings = if tree { pairs } else { &[(0, 0)] };
     let mut pairs = Vec::new();
     for a in 0..old.states() as u32 {
         budget.poll()?;

@@ -1,7 +1,9 @@
-//! Union, product, subset construction, complement and renamings.
+//! The core's constructions, written out as rules; and union, trimming and renamings.
 
-use super::{Frontier, Nfa, Rule};
+use super::{Nfa, Rule};
 use crate::automata::Interner;
+use crate::automata::lazy::{self, Complement, Connective, Cylinder, Erasure, Frontier};
+use crate::automata::lazy::{Product, Projection, Subsets};
 use crate::automata::term::Shape;
 use crate::budget::{Budget, Stop};
 
@@ -31,21 +33,13 @@ impl Nfa {
         link: impl Fn(u32) -> (u32, u32),
         budget: &Budget,
     ) -> Result<(Nfa, Interner), Stop> {
-        let initial = self.initial.iter().flat_map(|&a| other.initial.iter().map(move |&b| [a, b]));
-        let expand = |left: &[u32], right: &[u32], frontier: &mut Frontier| {
-            let ours = self.moves(left[0], right[0]);
-            if !ours.is_empty() {
-                for theirs in other.moves(left[1], right[1]) {
-                    let (read, written) = link(theirs.letter);
-                    for rule in super::with_key(ours, read, |rule| rule.letter) {
-                        frontier.reach(written, &[rule.target, theirs.target]);
-                    }
-                }
-            }
-            Ok(())
-        };
-        let accepts = |pair: &[u32]| self.is_accepting(pair[0]) && other.is_accepting(pair[1]);
-        Nfa::explore(self.shape, initial, expand, accepts, budget)
+        let letters = other.rules.iter().map(|rule| rule.letter + 1).max().unwrap_or(0);
+        let both = Product(Connective::And, (Cylinder(self, |letter| link(letter).0), other));
+        Nfa::tabulate(
+            self.shape,
+            Projection(both, Erasure(letters, |letter| link(letter).1)),
+            budget,
+        )
     }
 
     /// The automaton of what both accept. All its states are reachable.
@@ -59,46 +53,29 @@ impl Nfa {
     }
 
     /// The pairs of a state of each automaton that some term reaches at once.
-    pub fn meetings(&self, other: &Nfa, budget: &Budget) -> Result<Vec<(u32, u32)>, Stop> {
+    pub fn reachable_pairs(&self, other: &Nfa, budget: &Budget) -> Result<Vec<(u32, u32)>, Stop> {
         let (_, pairs) = self.product(other, |letter| (letter, letter), budget)?;
         Ok((0..pairs.len() as u32).map(|id| (pairs.get(id)[0], pairs.get(id)[1])).collect())
     }
 
     /// The subset construction, without the empty set unless no state is initial.
     pub fn determinise(&self, budget: &Budget) -> Result<Nfa, Stop> {
-        let (mut moves, mut set) = (Vec::new(), Vec::new());
-        let expand = |lefts: &[u32], rights: &[u32], frontier: &mut Frontier| {
-            moves.clear();
-            moves.extend(
-                self.moves_of(lefts, rights)
-                    .map(|rule| u64::from(rule.letter) << 32 | u64::from(rule.target)),
-            );
-            moves.sort_unstable();
-            moves.dedup();
-            for group in moves.chunk_by(|a, b| a >> 32 == b >> 32) {
-                set.clear();
-                set.extend(group.iter().map(|&packed| packed as u32));
-                frontier.reach((group[0] >> 32) as u32, &set);
-            }
-            Ok(())
-        };
-        let accepts = |set: &[u32]| set.iter().any(|&state| self.is_accepting(state));
-        Ok(Nfa::explore(self.shape, [&self.initial], expand, accepts, budget)?.0)
+        Ok(Nfa::tabulate(self.shape, Subsets::new(self), budget)?.0)
     }
 
     /// A complete deterministic automaton of the terms over `0..letters` that this one rejects.
     pub fn complement(&self, letters: u32, budget: &Budget) -> Result<Nfa, Stop> {
+        use lazy::{Acceptance, Automaton};
         let minimal = self.minimal(budget)?;
-        let expand = |left: &[u32], right: &[u32], frontier: &mut Frontier| {
-            let mut rules = minimal.moves_of(left, right).peekable();
+        let (mut others, mut frontier) = (Complement(Subsets::new(&minimal)), Frontier::default());
+        others.initial(|set| frontier.start(set));
+        let found = lazy::explore(self.shape, frontier, budget, |children, frontier| {
             for letter in 0..letters {
-                let target = rules.next_if(|rule| rule.letter == letter).map(|rule| rule.target);
-                frontier.reach(letter, target.as_slice());
+                others.step(children, letter, |set| frontier.reach(letter, set))?;
             }
-            Ok(())
-        };
-        let rejects = |state: &[u32]| !state.iter().any(|&state| minimal.is_accepting(state));
-        Ok(Nfa::explore(self.shape, [&minimal.initial], expand, rejects, budget)?.0)
+            super::check_size(frontier)
+        })?;
+        Ok(Nfa::found(self.shape, found, |set| others.accepts(set)).0)
     }
 
     /// The automaton without the states from which nothing is accepted, given that all are reachable.

@@ -1,9 +1,11 @@
-//! Finite automata on words: the subset construction, trimming, and a shortest differing word.
+//! A transition system as an automaton on words: determinising, trimming, and a shortest differing word.
 
 use fixedbitset::FixedBitSet;
 
 use super::{Edge, Lts};
 use crate::automata::Interner;
+use crate::automata::lazy::{self, Acceptance, Automaton, Children, Listed, Members, Subsets};
+use crate::automata::term::Shape;
 use crate::budget::{Budget, Stop};
 
 /// A system with accepting states, which may be nondeterministic.
@@ -33,28 +35,35 @@ impl Acceptor<'_> {
 
     /// The deterministic automaton from `root`, and the set that each of its states stands for.
     pub fn determinised(&self, root: u32, budget: &Budget) -> Result<(Lts, Interner), Stop> {
-        let mut subsets = Subsets::new(*self);
-        subsets.number(vec![root]);
         let mut lts = Lts::default();
-        while (lts.states() as usize) < subsets.sets.len() {
-            budget.poll()?;
-            lts.push_state(subsets.edges(lts.states()));
+        let found = lazy::reachable(Shape::Word, &mut self.subsets(root), budget, |found| {
+            lts.push_state(
+                found.rules.drain(..).map(|rule| Edge { label: rule.letter, state: rule.target }),
+            );
             budget.stats().advance(1);
             if lts.transition_count() > i32::MAX as usize {
                 return Err(Stop::Limit("the subset construction passed 2^31 transitions".into()));
             }
-        }
-        Ok((lts, subsets.sets))
+            Ok(())
+        })?;
+        Ok((lts, found.names))
+    }
+
+    fn subsets(&self, root: u32) -> Subsets<Rooted<'_>> {
+        let states = if self.epsilon.is_some() { self.lts.states() as usize } else { 0 };
+        Subsets::new(Rooted { acceptor: *self, root, seen: FixedBitSet::with_capacity(states) })
     }
 
     /// Whether a word leads from `root` to an accepting state.
     pub fn accepts(&self, root: u32, word: &[u32]) -> bool {
-        let mut subsets = Subsets::new(*self);
-        let end = word.iter().fold(subsets.close(vec![root]), |states, &label| {
-            subsets
-                .close(states.iter().flat_map(|&state| self.lts.successors(state, label)).collect())
-        });
-        self.any_accepts(&end)
+        let (mut subsets, mut set) = (self.subsets(root), Vec::new());
+        subsets.initial(|first| set = first.to_vec());
+        for &label in word {
+            let before = std::mem::take(&mut set);
+            let stepped = subsets.step((&before, None), label, |next| set = next.to_vec());
+            stepped.expect("a stored system takes no budget");
+        }
+        subsets.accepts(&set)
     }
 
     /// Whether a set has an accepting state.
@@ -72,9 +81,11 @@ impl Acceptor<'_> {
         roots: [u32; 2],
         budget: &Budget,
     ) -> Result<Option<Vec<u32>>, Stop> {
-        let mut subsets = Subsets::new(*self);
-        let dead = subsets.number(Vec::new());
-        let start = roots.map(|root| subsets.number(vec![root]));
+        let (mut subsets, mut sets) = (self.subsets(roots[0]), Interner::default());
+        let (dead, mut start) = (sets.intern(&[]), [0; 2]);
+        for (root, start) in roots.into_iter().zip(&mut start) {
+            self.subsets(root).initial(|set| *start = sets.intern(set));
+        }
         // Each pair with the position of the one before it, and the label from there.
         let mut pairs = vec![(start, 0, 0)];
         let mut equals = UnionFind::default();
@@ -82,7 +93,7 @@ impl Acceptor<'_> {
         let mut done = 0;
         while let Some(&(pair, ..)) = pairs.get(done) {
             budget.poll()?;
-            let [one, other] = pair.map(|set| self.any_accepts(subsets.sets.get(set)));
+            let [one, other] = pair.map(|set| subsets.accepts(sets.get(set)));
             if one != other {
                 let back = std::iter::successors(Some(done), |&at| Some(pairs[at].1));
                 let mut word: Vec<u32> =
@@ -90,7 +101,13 @@ impl Acceptor<'_> {
                 word.reverse();
                 return Ok(Some(word));
             }
-            let sides = pair.map(|set| subsets.edges(set));
+            let mut sides = [Vec::new(), Vec::new()];
+            for (set, edges) in pair.into_iter().zip(&mut sides) {
+                let members = sets.get(set).to_vec();
+                subsets.moves((&members, None), |label, next| {
+                    edges.push(Edge { label, state: sets.intern(next) })
+                })?;
+            }
             for &Edge { label, .. } in sides.iter().flatten() {
                 let next = sides.each_ref().map(|edges| {
                     edges
@@ -107,51 +124,68 @@ impl Acceptor<'_> {
     }
 }
 
-/// The states of the subset construction, numbered as they are met.
-struct Subsets<'a> {
+/// An acceptor with its initial state. Silent moves are taken only within sets.
+struct Rooted<'a> {
     acceptor: Acceptor<'a>,
-    sets: Interner,
+    root: u32,
     /// Empty between uses.
     seen: FixedBitSet,
 }
 
-impl<'a> Subsets<'a> {
-    fn new(acceptor: Acceptor<'a>) -> Subsets<'a> {
-        let seen = FixedBitSet::with_capacity(acceptor.lts.states() as usize);
-        Subsets { acceptor, sets: Interner::default(), seen }
+impl Acceptance for Rooted<'_> {
+    type State = u32;
+    type Output = bool;
+
+    fn accepts(&self, state: &u32) -> bool {
+        self.acceptor.accepting[*state as usize]
+    }
+}
+
+impl Automaton for Rooted<'_> {
+    type Letter = u32;
+
+    fn initial(&mut self, mut each: impl FnMut(&u32)) {
+        each(&self.root);
     }
 
-    /// The states with all that they reach without a letter, sorted and distinct.
-    fn close(&mut self, mut states: Vec<u32>) -> Vec<u32> {
-        let mut is_new = |&state: &u32| !self.seen.put(state as usize);
-        states.retain(&mut is_new);
+    fn step(
+        &mut self,
+        (state, _): Children<'_, u32>,
+        label: u32,
+        mut each: impl FnMut(&u32),
+    ) -> Result<(), Stop> {
+        self.acceptor.lts.successors(*state, label).for_each(|next| each(&next));
+        Ok(())
+    }
+}
+
+impl Listed for Rooted<'_> {
+    #[inline]
+    fn moves(
+        &mut self,
+        (state, _): Children<'_, u32>,
+        mut each: impl FnMut(u32, &u32),
+    ) -> Result<(), Stop> {
+        let Acceptor { lts, epsilon, .. } = self.acceptor;
+        let edges = lts.edges(*state).iter().filter(|edge| Some(edge.label) != epsilon);
+        edges.for_each(|edge| each(edge.label, &edge.state));
+        Ok(())
+    }
+}
+
+impl Members for Rooted<'_> {
+    /// Adds all that the states reach without a letter.
+    fn normalise(&mut self, states: &mut Vec<u32>, _: Option<u32>) {
+        let Some(epsilon) = self.acceptor.epsilon else { return };
+        states.iter().for_each(|&state| self.seen.insert(state as usize));
         let mut done = 0;
-        while let Some((&state, epsilon)) = states.get(done).zip(self.acceptor.epsilon) {
-            states.extend(self.acceptor.lts.successors(state, epsilon).filter(&mut is_new));
+        while let Some(&state) = states.get(done) {
+            let silent = self.acceptor.lts.successors(state, epsilon);
+            states.extend(silent.filter(|&next| !self.seen.put(next as usize)));
             done += 1;
         }
         states.iter().for_each(|&state| self.seen.remove(state as usize));
         states.sort_unstable();
-        states
-    }
-
-    fn number(&mut self, states: Vec<u32>) -> u32 {
-        let closed = self.close(states);
-        self.sets.intern(&closed)
-    }
-
-    /// The edges of a set, by ascending label.
-    fn edges(&mut self, set: u32) -> Vec<Edge> {
-        let Acceptor { lts, epsilon, .. } = self.acceptor;
-        let all = self.sets.get(set).iter().flat_map(|&state| lts.edges(state));
-        let mut edges: Vec<Edge> =
-            all.filter(|edge| Some(edge.label) != epsilon).copied().collect();
-        edges.sort_unstable_by_key(|edge| edge.label);
-        let merge = |alike: &[Edge]| Edge {
-            label: alike[0].label,
-            state: self.number(alike.iter().map(|edge| edge.state).collect()),
-        };
-        edges.chunk_by(|a, b| a.label == b.label).map(merge).collect()
     }
 }
 

@@ -6,24 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Dfa, Ref};
+use super::{Connective, Dfa, Ref};
 use crate::budget::{Budget, Stop};
-
-/// How a product's verdict follows from those of its two sides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Connective {
-    And,
-    Iff,
-}
-
-impl Connective {
-    fn apply(self, a: bool, b: bool) -> bool {
-        match self {
-            Connective::And => a && b,
-            Connective::Iff => a == b,
-        }
-    }
-}
 
 /// No diagram has this reference.
 const NOWHERE: Ref = Ref(u32::MAX);
@@ -115,6 +99,6 @@ impl Product<'_> {
         let [a, b] = leaves.map(|leaf| leaf.index() as u32);
         self.pairs.push([a, b]);
         let (a, b) = (self.sides[0].is_accepting(a), self.sides[1].is_accepting(b));
-        self.result.add_state(self.connective.apply(a, b))
+        self.result.add_state(self.connective.apply([a, b]))
     }
 }

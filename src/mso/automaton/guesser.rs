@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FALSE, Node, Part, Senses, TRUE};
+use super::{Alphabet, FALSE, Node, Part, TRUE};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::mso::cells::{Cells, Circuit, VACANT};
@@ -26,22 +26,25 @@ pub(crate) struct Guesses {
 
 /// A state, called a row, is the state of the body and then a cell for each slot.
 #[derive(Debug)]
-pub(crate) struct Projection {
+pub(crate) struct Guesser {
     pub guesses: Guesses,
     pub body: Part,
     /// Their set is that of the forbidden atoms.
     pub cells: Cells,
     /// No atom is forbidden.
     lenient: bool,
+    /// The bits of a label that its cell keeps.
+    remembered: Label,
     /// What the cells notice.
-    senses: Senses,
+    alphabet: Alphabet,
     rows: Interner,
     /// The labels and cells that a new vertex may get, by the bits that are not guessed.
     entrances: FxHashMap<Label, Vec<(Label, u32)>>,
+    spare: [Batch; 2],
 }
 
 /// Rows of equal length that are on their way through some letters.
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Batch {
     width: usize,
     words: Vec<u32>,
@@ -61,12 +64,22 @@ impl Batch {
     }
 }
 
-impl Projection {
-    pub fn new(guesses: Guesses, forbidden: Circuit, senses: Senses, body: Part) -> Projection {
-        let lenient = forbidden.is_empty();
+impl Guesser {
+    pub fn new(guesses: Guesses, forbidden: Circuit, alphabet: Alphabet, body: Part) -> Guesser {
+        let (lenient, remembered) = (forbidden.is_empty(), forbidden.reads() | guesses.vertices);
         let (cells, rows, entrances) =
             (Cells::new(forbidden), Interner::default(), FxHashMap::default());
-        Projection { guesses, body, cells, lenient, senses, rows, entrances }
+        Guesser {
+            guesses,
+            body,
+            cells,
+            lenient,
+            remembered,
+            alphabet,
+            rows,
+            entrances,
+            spare: Default::default(),
+        }
     }
 
     /// The number of rows met so far.
@@ -111,7 +124,7 @@ impl Projection {
         for (index, chunk) in rows.chunks(BATCH).enumerate() {
             self.load(chunk, index * BATCH, &mut batch);
             for &letter in letters {
-                self.read(nodes, &batch, letter, &mut next, budget)?;
+                self.read(nodes, &batch, (letter, true), &mut next, budget)?;
                 std::mem::swap(&mut batch, &mut next);
             }
             for (row, &(from, label)) in batch.rows() {
@@ -134,26 +147,35 @@ impl Projection {
         self.cells[cell].settled == Some(true)
     }
 
-    fn entrances(&mut self, given: Label, budget: &Budget) -> Result<Vec<(Label, u32)>, Stop> {
+    /// The label with the cell of a new vertex that has it, unless such a vertex is forbidden.
+    fn entrance(&mut self, label: Label) -> Option<(Label, u32)> {
+        let cell = self.cells.fresh(label & self.remembered);
+        (!self.is_forbidden(cell)).then_some((label, cell))
+    }
+
+    /// Those for each guess.
+    pub(super) fn entrances(
+        &mut self,
+        given: Label,
+        budget: &Budget,
+    ) -> Result<Vec<(Label, u32)>, Stop> {
         if !self.entrances.contains_key(&given) {
-            let (mut allowed, kept) =
-                (Vec::new(), self.cells.circuit.reads() | self.guesses.vertices);
-            for label in subsets(self.guesses.vertices).map(|guess| given | guess) {
+            let mut allowed = Vec::new();
+            for guess in subsets(self.guesses.vertices) {
                 budget.poll()?;
-                let cell = self.cells.fresh(label & kept);
-                allowed.extend((!self.is_forbidden(cell)).then_some((label, cell)));
+                allowed.extend(self.entrance(given | guess));
             }
             self.entrances.insert(given, allowed);
         }
         Ok(self.entrances[&given].clone())
     }
 
-    /// Takes a batch through one letter.
+    /// Takes a batch through one letter: with every guess, or else with the label as it is.
     fn read(
         &mut self,
         nodes: &mut [Node],
         batch: &Batch,
-        letter: Letter,
+        (letter, guessing): (Letter, bool),
         next: &mut Batch,
         budget: &Budget,
     ) -> Result<(), Stop> {
@@ -177,7 +199,10 @@ impl Projection {
         };
         match letter.action {
             Action::Vertex(slot) => {
-                let entrances = self.entrances(letter.label, budget)?;
+                let entrances = match guessing {
+                    true => self.entrances(letter.label, budget)?,
+                    false => self.entrance(letter.label).into_iter().collect(),
+                };
                 next.reset(batch.width + 1);
                 let words = batch.tags.len() * entrances.len() * next.width;
                 budget.reserve(4 * words as u64)?;
@@ -194,13 +219,14 @@ impl Projection {
             }
             Action::Edge { ends, .. } => {
                 next.reset(batch.width);
-                for label in subsets(self.guesses.edges).map(|guess| letter.label | guess) {
+                let guessed = if guessing { self.guesses.edges } else { 0 };
+                for label in subsets(guessed).map(|guess| letter.label | guess) {
                     budget.poll()?;
                     for (row, &(from, _)) in batch.rows() {
                         let start = next.words.len();
                         next.words.extend_from_slice(row);
                         let slots = &mut next.words[start + 1..];
-                        let alive = !self.senses.edges
+                        let alive = !self.alphabet.edges
                             || !self.cells.edge(slots, Letter { label, ..letter })
                                 && !ones(ends).any(|slot| self.is_forbidden(slots[slot]));
                         close(next, alive, label, (from, label))?;
@@ -210,7 +236,7 @@ impl Projection {
             Action::Link { from, to, adj, arc } => {
                 next.reset(batch.width);
                 let (from, to) = (1 + usize::from(from), 1 + usize::from(to));
-                let noticed = self.senses.notices(letter.action);
+                let noticed = self.alphabet.notices(letter.action);
                 for (row, &tag) in batch.rows() {
                     let ends = [row[from], row[to]];
                     let [a, b] = if noticed { self.cells.link(ends, adj, arc) } else { ends };
@@ -263,7 +289,13 @@ impl Projection {
             self.load(sides[side], 0, batch);
             if vacant[side] != 0 {
                 std::mem::swap(batch, &mut narrow);
-                self.read(nodes, &narrow, Action::Spread(vacant[side]).into(), batch, budget)?;
+                self.read(
+                    nodes,
+                    &narrow,
+                    (Action::Spread(vacant[side]).into(), false),
+                    batch,
+                    budget,
+                )?;
             }
         }
         if left.tags.is_empty() || right.tags.is_empty() {
@@ -333,41 +365,35 @@ impl Projection {
     }
 }
 
-/// The subset construction. A subset is a list of ascending rows.
-impl Projection {
-    pub(super) fn step_all(
+/// What the subset construction asks of its members.
+impl Guesser {
+    /// Adds the rows that a letter leads to, whose label holds the guessed bits too.
+    pub(super) fn follow(
         &mut self,
         nodes: &mut [Node],
         rows: &[u32],
         letter: Letter,
         budget: &Budget,
-    ) -> Result<Vec<u32>, Stop> {
-        let mut reached = Vec::new();
-        self.advance(nodes, rows, &[letter], budget, |_, _, row| reached.push(row))?;
-        Ok(self.subset(nodes, reached, letter.action == Action::Forget))
+        targets: &mut Vec<u32>,
+    ) -> Result<(), Stop> {
+        let [mut batch, mut next] = std::mem::take(&mut self.spare);
+        for chunk in rows.chunks(BATCH) {
+            budget.poll()?;
+            self.load(chunk, 0, &mut batch);
+            self.read(nodes, &batch, (letter, false), &mut next, budget)?;
+            targets.extend(next.rows().map(|(row, _)| self.rows.intern(row)));
+        }
+        self.spare = [batch, next];
+        Ok(())
     }
 
-    pub(super) fn join_all(
-        &mut self,
-        nodes: &mut [Node],
-        left: &[u32],
-        right: &[u32],
-        budget: &Budget,
-    ) -> Result<Vec<u32>, Stop> {
-        let mut reached = rustc_hash::FxHashSet::default();
-        self.join(nodes, [left, right], [0, 0], budget, |_, _, row| _ = reached.insert(row))?;
-        Ok(self.subset(nodes, reached.into_iter().collect(), true))
-    }
-
-    /// The rows without repeats, and if `prune`, without most of those that another subsumes.
-    fn subset(&self, nodes: &[Node], mut rows: Vec<u32>, prune: bool) -> Vec<u32> {
-        rows.sort_unstable();
-        rows.dedup();
-        if !prune || rows.len() < 2 {
-            return rows;
+    /// Drops most of the rows that another subsumes.
+    pub(super) fn drop_subsumed(&self, nodes: &[Node], rows: &mut Vec<u32>) {
+        if rows.len() < 2 {
+            return;
         }
         let mut batch = Batch::default();
-        self.load(&rows, 0, &mut batch);
+        self.load(rows, 0, &mut batch);
         let slots: Vec<usize> = (1..batch.width).collect();
         let mut dropped = vec![false; rows.len()];
         let groups = self.grouped(&batch, &slots, &mut Interner::default());
@@ -382,16 +408,13 @@ impl Projection {
                 });
             }
         }
-        rows.into_iter().zip(dropped).filter(|(_, dropped)| !dropped).map(|(row, _)| row).collect()
+        let mut dropped = dropped.into_iter();
+        rows.retain(|_| dropped.next() == Some(false));
     }
 
-    pub(super) fn verdict(&self, nodes: &[Node], rows: &[u32]) -> Option<bool> {
-        let won = |&row: &u32| self.body.is_won(nodes, self.state(row));
-        if rows.is_empty() {
-            Some(false)
-        } else {
-            (self.lenient && rows.iter().any(won)).then_some(true)
-        }
+    /// Whether some guesses make every context accept the row.
+    pub(super) fn is_won(&self, nodes: &[Node], row: u32) -> bool {
+        self.lenient && self.body.is_won(nodes, self.state(row))
     }
 
     /// Whether each row of `weak` is found to be subsumed by one of `strong`.
