@@ -34,11 +34,13 @@
 mod automaton;
 mod cosets;
 mod diagram;
+mod double_cosets;
 pub(crate) mod experiment;
 mod full;
 mod group;
 mod nodes;
 mod prefix;
+mod stabilisers;
 #[cfg(test)]
 mod tests;
 mod trie;
@@ -48,8 +50,11 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+pub(crate) use automaton::Effort;
 pub use automaton::{Automaton, Builder};
 pub use diagram::Diagram;
+pub(crate) use double_cosets::{DoubleCosets, Left, Renamer, Right, Stabiliser};
+pub(crate) use double_cosets::{keeps_block, store_of_avoided};
 pub use group::Group;
 pub use walk::{Step, Visitor, Whole};
 

@@ -2,16 +2,18 @@
 //!
 //! A node is an [`interval`] of the lattice. Constraints narrow or cut it, as [`clauses`] where
 //! they [`ground`] to few, and otherwise as a [`program`] over bit matrices. Isomorphs are rejected
-//! by canonical [`augment`]ation where the unknowns are sets and binary relations, and by an
-//! [`orderly`] walk everywhere else.
+//! by canonical [`augment`]ation where the unknowns are sets and binary relations, by double
+//! [`cosets`] where several unknowns are loosely tied, and by an [`orderly`] walk everywhere else.
 
 mod augment;
 mod burnside;
 mod clauses;
+mod cosets;
 mod ground;
 mod groups;
 mod interval;
 mod matrix;
+mod method;
 mod normalise;
 mod options;
 mod orderly;
@@ -32,8 +34,8 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Arithmetic, Comparison, Count, Evaluator, Expr, Labeller, Logic, Model, Node};
 use crate::logic::{Objective, Points, Problem, Sense};
 use crate::perm::{Group, StoreKind};
-pub(crate) use options::Options;
 pub use options::Walk;
+pub(crate) use options::{Method, Options};
 pub(crate) use renamings::renamings;
 use results::{Goal, Halt};
 use space::Space;
@@ -151,6 +153,7 @@ fn walk(
     let stats = budget.stats();
     // Someone who has chosen how to search wants to see a search.
     let usual = options.walk.is_none()
+        && options.method == Method::Auto
         && options.store == StoreKind::Automaton
         && options.eliminate_isomorphs
         && options.prune;
@@ -172,19 +175,7 @@ fn walk(
             if options.walk == Some(Walk::Breadth) { "breadth first" } else { direction },
         );
     }
-    // The first atoms of a function mostly point at atoms that are not there yet, which says little.
-    let has_function = space
-        .functions
-        .iter()
-        .any(|function| problem.logic.relations[function.index()].columns.len() > 1);
-    if let Some(plan) =
-        (options.eliminate_isomorphs && !has_function).then(|| augment::Plan::new(&space)).flatten()
-    {
-        stats.set("search method", "canonical augmentation");
-        return split::run(&space, &plan, goal, budget, total);
-    }
-    stats.set("search method", "orderly");
-    split::run(&space, &orderly::Sequence::new(&space), goal, budget, total)
+    method::run(&space, goal, budget, total)
 }
 
 /// The problem cut into the levels of its lattice: the models with one number of tuples each.

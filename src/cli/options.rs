@@ -245,6 +245,7 @@ impl Question {
             burnside: !no_burnside && engine == Engine::Auto,
             jobs: context.jobs(),
             shard,
+            ..search::Options::default()
         };
         let sat = sat::Options { solver, certify, shard };
         let Single { core, dimacs } = own.single.cloned().unwrap_or_default();

@@ -7,6 +7,7 @@
 //! endings. So the 2^n states of a symmetric group take no memory, and the states within four
 //! letters of the end, which are most states of a dense set, are bit sets inside their edges.
 
+mod avoided;
 mod builder;
 
 use num_bigint::BigUint;
@@ -17,6 +18,7 @@ use super::walk::{Place, States, TAIL, Walk};
 use super::{Diagram, Error, Group, MAX_DEGREE, Step, Store, Visitor, Whole, Word, cosets};
 use crate::automata::acyclic::{ALL, Acyclic, NONE};
 use crate::automata::lazy::{Complement, Connective, Product};
+pub(crate) use avoided::Effort;
 pub use builder::Builder;
 
 /// The number of arrangements of up to [`TAIL`] points.

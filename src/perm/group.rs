@@ -118,6 +118,23 @@ impl Group {
         self.add_generator(0, widened(generator));
     }
 
+    /// Elements that generate the group, none of which the earlier ones generate.
+    pub(super) fn generators(&self) -> &[Word] {
+        self.levels.first().map_or(&[], |level| &level.generators)
+    }
+
+    /// Bytes that are equal exactly for equal groups: the least element of each coset of the chain.
+    pub(crate) fn key(&self) -> Vec<u8> {
+        let mut key = Vec::new();
+        for depth in 0..self.degree() {
+            for point in members(self.orbit(depth)).skip(1) {
+                let element = self.branch(depth, &Group::IDENTITY, point).1;
+                key.extend_from_slice(&self.least_in_coset(depth + 1, &element)[..self.degree()]);
+            }
+        }
+        key
+    }
+
     /// The points that `depth` can be sent to while the points below it are fixed.
     #[inline]
     pub(super) fn orbit(&self, depth: usize) -> u64 {
@@ -221,10 +238,7 @@ impl Group {
             return self
                 .add_generator(depth + 1, self.compose(&level.sending_to(image)[1], &element));
         }
-        let mut inverse = Group::IDENTITY;
-        for (point, &image) in (0..).zip(&element[..self.degree()]) {
-            inverse[usize::from(image)] = point;
-        }
+        let inverse = inverse(self.degree(), &element);
         let level = &mut self.levels[depth];
         level.orbit |= 1 << image;
         level.positions[usize::from(image)] = level.transversal.len() as u8;
@@ -237,18 +251,32 @@ impl Group {
         }
     }
 
-    /// `inner` and then `outer`.
     #[inline]
     fn compose(&self, outer: &Word, inner: &Word) -> Word {
-        let mut product = Group::IDENTITY;
-        for (image, &middle) in product.iter_mut().zip(&inner[..self.degree()]) {
-            *image = outer[usize::from(middle) % MAX_DEGREE];
-        }
-        product
+        compose(self.degree(), outer, inner)
     }
 }
 
-fn widened(permutation: &[u8]) -> Word {
+/// `inner` and then `outer`.
+#[inline]
+pub(super) fn compose(degree: usize, outer: &Word, inner: &Word) -> Word {
+    let mut product = Group::IDENTITY;
+    for (image, &middle) in product.iter_mut().zip(&inner[..degree]) {
+        *image = outer[usize::from(middle) % MAX_DEGREE];
+    }
+    product
+}
+
+#[inline]
+pub(super) fn inverse(degree: usize, element: &Word) -> Word {
+    let mut inverse = Group::IDENTITY;
+    for (point, &image) in (0..).zip(&element[..degree]) {
+        inverse[usize::from(image) % MAX_DEGREE] = point;
+    }
+    inverse
+}
+
+pub(super) fn widened(permutation: &[u8]) -> Word {
     let mut word = Group::IDENTITY;
     word[..permutation.len()].copy_from_slice(permutation);
     word

@@ -255,7 +255,7 @@ impl Augmentation<'_> {
                     Next::Pause => useless = PATIENCE,
                     Next::Done => return Ok(()),
                 }
-                self.budget.poll()?;
+                self.cursor.poll()?;
                 if useless >= PATIENCE {
                     self.drop_hopeless(point, extensions)?;
                     useless = 0;

@@ -68,7 +68,7 @@ impl<'a> Grounder<'a> {
             return Ok(());
         }
         conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct));
-        if self.consistent {
+        if self.consistent && self.functions.is_empty() {
             let unknowns = self.unknowns.iter().filter(|unknown| unknown.shape.tuples() > 0);
             self.functions = unknowns
                 .filter(|unknown| self.is_function(unknown))

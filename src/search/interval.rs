@@ -64,6 +64,14 @@ impl Unknown {
         self.cell_at(index_of(&self.dimensions, tuple))
     }
 
+    /// The cells that one atom more in a column moves a tuple by.
+    pub fn step(&self, column: usize) -> u32 {
+        match self.dimensions[column + 1..].split_last() {
+            Some((_, between)) => between.iter().product::<u32>() * self.shape.stride as u32 * 64,
+            None => 1,
+        }
+    }
+
     /// Every tuple over the columns, in order.
     pub fn tuples(&self) -> TupleSet {
         TupleSet::full(&self.dimensions)

@@ -15,11 +15,27 @@ pub enum Walk {
     Breadth,
 }
 
+/// How a search meets each isomorphism class once. A method that cannot take a problem is replaced.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Method {
+    /// The one that suits the problem
+    #[default]
+    Auto,
+    /// Add one atom at a time, and keep a structure if that atom is the canonical one
+    Augmentation,
+    /// Decide one cell at a time, and keep the first model of each class
+    Orderly,
+    /// ReMo's: combine the classes of each unknown through the renamings that remain
+    #[value(alias = "remo")]
+    Cosets,
+}
+
 /// How to search.
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     /// `None` lets the signs of each unknown choose.
     pub walk: Option<Walk>,
+    pub method: Method,
     pub store: StoreKind,
     /// Cut intervals in which a constraint must fail.
     pub prune: bool,
@@ -29,18 +45,23 @@ pub(crate) struct Options {
     pub burnside: bool,
     pub jobs: usize,
     pub shard: Shard,
+    /// Set for a search that only serves another: it reports no progress, and ends at a
+    /// [`Limit`](crate::budget::Stop::Limit) after this many intervals.
+    pub patience: Option<u64>,
 }
 
 impl Default for Options {
     fn default() -> Options {
         Options {
             walk: None,
+            method: Method::Auto,
             store: StoreKind::Automaton,
             prune: true,
             eliminate_isomorphs: true,
             burnside: true,
             jobs: 1,
             shard: Shard::default(),
+            patience: None,
         }
     }
 }

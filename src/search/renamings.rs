@@ -3,8 +3,9 @@
 //! Two renamings give the same model exactly if they differ by an automorphism, so of each such
 //! family only the least is wanted. Those are the renamings that keep the first point of each orbit
 //! of the stabiliser chain ahead of the orbit's other points. All others would only repeat a model:
-//! they are the permutations to avoid, they go into a store, and the walk of its complement lists
-//! what remains. Among more points than are worth listing, the same rule prunes the walk directly.
+//! they are the permutations to avoid. Their automaton is built from those orbits, and the walk of
+//! its complement lists what remains. Past the largest degree of a store, or where the automaton
+//! would be too large to wait for, the same rule prunes the walk of all renamings.
 
 use std::ops::ControlFlow;
 
@@ -13,10 +14,10 @@ use super::groups::refusal;
 use super::prefixes::walk_within_blocks;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Labeller, Model, Points, Problem};
-use crate::perm::{Step, StoreKind};
+use crate::perm::{self, Automaton, Effort, Step, Store, StoreKind};
 
-/// The most points whose permutations to avoid are stored.
-const MAX_STORED_POINTS: usize = 7;
+/// The states, a few hundredths of a second's worth, that may be built before the first model.
+const MAX_STATES: usize = 1 << 16;
 
 /// Every model that is isomorphic to `model`, itself included, once each.
 pub(crate) fn renamings(
@@ -40,32 +41,45 @@ pub(crate) fn renamings(
         }
         if flow.is_break() || budget.poll().is_err() { Step::Stop } else { Step::Continue }
     };
-    if blocks.len() > MAX_STORED_POINTS {
+    let Some(avoided) = avoided(blocks, &after, store, budget)? else {
         walk_within_blocks(blocks, &[], &mut |prefix| {
             if is_least(prefix, &after, blocks) { apply(prefix) } else { Step::Prune }
         });
         return budget.poll();
-    }
-    let mut avoided = store.build(blocks.len()).map_err(|error| refusal(error, budget))?;
-    let mut batch = Vec::new();
-    walk_within_blocks(blocks, &[], &mut |prefix| {
-        let in_order =
-            |point: usize| after[point].is_none_or(|earlier| prefix[earlier] < prefix[point]);
-        if prefix.len() == blocks.len() && !(0..prefix.len()).all(in_order) {
-            batch.extend(prefix.iter().map(|&image| image as u8));
-        }
-        Step::Continue
-    });
-    avoided.insert_all(&batch);
-    budget.stats().add("permutations avoided", (batch.len() / blocks.len()) as u64);
+    };
+    budget
+        .stats()
+        .add("permutations avoided", u32::try_from(avoided.count()).unwrap_or(u32::MAX).into());
     let mut images = Vec::new();
     avoided.walk_complement(&mut |prefix: &[u8]| {
         let last = prefix.len() - 1;
         images.truncate(last);
         images.push(prefix[last].into());
-        if blocks[last] == blocks[usize::from(prefix[last])] { apply(&images) } else { Step::Prune }
+        if perm::keeps_block(blocks, prefix) { apply(&images) } else { Step::Prune }
     });
     budget.poll()
+}
+
+/// The store of the renamings that would repeat a model, unless it is too large.
+fn avoided(
+    blocks: &[u32],
+    after: &[Option<usize>],
+    kind: StoreKind,
+    budget: &Budget,
+) -> Result<Option<Box<dyn Store>>, Stop> {
+    if blocks.len() > perm::MAX_DEGREE {
+        return Ok(None);
+    }
+    let mut orbits: Vec<u64> = (0..blocks.len()).map(|point| 1 << point).collect();
+    for point in (0..blocks.len()).rev() {
+        after[point].into_iter().for_each(|earlier| orbits[earlier] |= orbits[point]);
+    }
+    let effort = Effort { max_states: MAX_STATES, proceed: &|| budget.poll().is_ok() };
+    let automaton = Automaton::beyond_least_on_the_right(blocks, &orbits, effort);
+    match automaton.and_then(|all| perm::store_of_avoided(all, blocks, kind, effort.proceed)) {
+        Err(perm::Error::TooLarge) => Ok(None),
+        store => store.map(Some).map_err(|error| refusal(error, budget)),
+    }
 }
 
 /// For each point, the last earlier one that an automorphism takes to it while keeping all before.

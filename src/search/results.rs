@@ -34,11 +34,15 @@ pub(super) enum Goal<'a> {
 pub(super) struct Results<'a> {
     pub goal: Goal<'a>,
     budget: &'a Budget,
+    /// Whether the classes are shown as progress.
+    pub is_reported: bool,
     classes: u64,
     /// The classes by their number of automorphisms: a few, more, and more than 128 bits' worth.
     few: [u64; 64],
     more: FxHashMap<u128, u64>,
     huge: Vec<BigUint>,
+    /// What was counted without a visit.
+    bulk: Count,
 }
 
 impl<'a> Results<'a> {
@@ -46,10 +50,12 @@ impl<'a> Results<'a> {
         Results {
             goal,
             budget,
+            is_reported: true,
             classes: 0,
             few: [0; 64],
             more: FxHashMap::default(),
             huge: Vec::new(),
+            bulk: Count::default(),
         }
     }
 
@@ -59,10 +65,8 @@ impl<'a> Results<'a> {
         /// After this many classes, progress is reported in steps of as many.
         const STEP: u64 = 1024;
         self.classes += 1;
-        if self.classes <= STEP {
-            self.budget.add_classes_found(1);
-        } else if self.classes.is_multiple_of(STEP) {
-            self.budget.add_classes_found(STEP);
+        if (self.classes <= STEP || self.classes.is_multiple_of(STEP)) && self.is_reported {
+            self.budget.add_classes_found(if self.classes <= STEP { 1 } else { STEP });
         }
         match self.goal {
             Goal::Count if automorphisms < 64 => self.few[automorphisms as usize] += 1,
@@ -87,6 +91,12 @@ impl<'a> Results<'a> {
         Ok(())
     }
 
+    /// Counts many classes at once.
+    pub fn count_all(&mut self, count: Count) {
+        self.budget.add_classes_found(u32::try_from(&count.classes).unwrap_or(u32::MAX).into());
+        self.bulk += count;
+    }
+
     /// The count so far: a class has as many members as renamings, divided by its automorphisms.
     pub fn count(&self, renamings: &BigUint) -> Count {
         let orders =
@@ -94,9 +104,11 @@ impl<'a> Results<'a> {
         let ordinary = orders
             .filter(|&(_, classes)| classes > 0)
             .map(|(order, classes)| renamings / order * classes);
-        Count {
+        let mut count = self.bulk.clone();
+        count += Count {
             classes: self.classes.into(),
             labelled: ordinary.chain(self.huge.iter().map(|order| renamings / order)).sum(),
-        }
+        };
+        count
     }
 }

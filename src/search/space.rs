@@ -1,5 +1,7 @@
 //! A problem made ready for search, and one thread's place in it.
 
+use std::sync::Arc;
+
 use super::clauses::Clauses;
 use super::ground::Grounder;
 use super::interval::{self, Interval, Literal, Unknown};
@@ -8,12 +10,15 @@ use super::program::{Machine, Program};
 use super::vectorise::vectorise;
 use super::{Options, Walk};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Model, Points, Problem, RelId};
+use crate::logic::{Expr, Logic, Model, Points, Problem, RelId};
 
 /// What all threads of a search share.
 pub(super) struct Space<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
+    /// The problem's logic, with the conjuncts of its constraints.
+    pub logic: Arc<Logic>,
+    pub conjuncts: Vec<Expr>,
     pub points: Points,
     pub unknowns: Vec<Unknown>,
     /// For each unknown, the value that a cell is given first.
@@ -34,9 +39,24 @@ impl<'a> Space<'a> {
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Option<Space<'a>>, Stop> {
+        Space::with_functions(problem, options, Vec::new(), budget)
+    }
+
+    /// Compiles some of the constraints, for values that are known to satisfy the others.
+    pub fn part(&self, part: &'a Problem, budget: &Budget) -> Result<Option<Space<'a>>, Stop> {
+        Space::with_functions(part, self.options, self.functions.clone(), budget)
+    }
+
+    fn with_functions(
+        problem: &'a Problem,
+        options: &'a Options,
+        functions: Vec<RelId>,
+        budget: &Budget,
+    ) -> Result<Option<Space<'a>>, Stop> {
         let unknowns = interval::lay_out(problem, budget)?;
         let mut logic = (*problem.logic).clone();
         let mut conjuncts = normalise(&mut logic, &problem.constraints);
+        let all_conjuncts = conjuncts.clone();
         let mut grounder = Grounder::new(
             &logic,
             &problem.bounds,
@@ -44,6 +64,7 @@ impl<'a> Space<'a> {
             Interval::new(problem, &unknowns),
             budget,
         );
+        grounder.functions = functions;
         if options.prune {
             grounder.absorb(&mut conjuncts)?;
         }
@@ -70,6 +91,8 @@ impl<'a> Space<'a> {
         Ok(Some(Space {
             problem,
             options,
+            logic: Arc::new(logic),
+            conjuncts: all_conjuncts,
             points,
             unknowns,
             first_values,
@@ -159,7 +182,16 @@ impl<'a> Cursor<'a> {
                 return Ok(false);
             }
         }
-        self.budget.poll().map(|()| true)
+        self.poll().map(|()| true)
+    }
+
+    /// Fails once the budget or the search's patience is spent.
+    #[inline]
+    pub fn poll(&self) -> Result<(), Stop> {
+        if self.space.options.patience.is_some_and(|most| self.counters.visited > most) {
+            return Err(Stop::Limit("the trial of a method has ended".into()));
+        }
+        self.budget.poll()
     }
 
     /// Whether a settled interval without open cells is a model.

@@ -59,6 +59,7 @@ pub(super) fn run(
     let renamings = space.problem.bounds.renamings();
     let work = || {
         let (mut tree, mut results) = (strategy.tree(space, &team), Results::new(goal, &team));
+        results.is_reported = space.options.patience.is_none();
         let mut turns = std::iter::from_fn(|| ours.get(next.fetch_add(1, Relaxed)));
         let result = turns.try_for_each(|branch| tree.explore(branch, &mut results));
         if result.is_err() {

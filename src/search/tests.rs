@@ -9,7 +9,7 @@ fn searching() -> Options {
 }
 
 /// Every way of searching, one change at a time.
-fn variants() -> [Options; 11] {
+fn variants() -> [Options; 14] {
     let walking = |walk| Options { walk: Some(walk), ..searching() };
     let storing = |store| Options { store, ..searching() };
     [
@@ -23,8 +23,15 @@ fn variants() -> [Options; 11] {
         storing(StoreKind::Collapsed),
         Options { prune: false, ..searching() },
         Options { eliminate_isomorphs: false, ..searching() },
+        Options { method: Method::Augmentation, ..searching() },
+        Options { method: Method::Orderly, ..searching() },
+        Options { method: Method::Cosets, ..searching() },
         Options { jobs: 3, ..searching() },
     ]
+}
+
+fn stores() -> &'static [StoreKind] {
+    clap::ValueEnum::value_variants()
 }
 
 fn counted(problem: &Problem, options: &Options) -> Count {
@@ -81,7 +88,7 @@ fn the_renamings_of_the_classes_are_all_models_once_each() {
     let budget = Budget::default();
     for seed in seeds(150) {
         let problem = random::problem(seed);
-        let store = [StoreKind::Automaton, StoreKind::Trie][seed as usize % 2];
+        let store = stores()[seed as usize % stores().len()];
         let classes = collected(|sink| enumerate(&problem, &searching(), &budget, sink));
         let listed = collected(|sink| {
             classes.iter().try_for_each(|model| renamings(&problem, model, store, &budget, sink))
@@ -93,7 +100,7 @@ fn the_renamings_of_the_classes_are_all_models_once_each() {
 }
 
 #[test]
-fn renamings_of_many_points_are_listed_without_a_store() {
+fn renamings_are_listed_within_and_past_the_largest_degree_of_a_store() {
     let budget = Budget::default();
     let problem = spec("type A = 8 rel R: A * A axiom R = *(R + ~R)");
     let classes = collected(|sink| enumerate(&problem, &searching(), &budget, sink));
@@ -106,6 +113,57 @@ fn renamings_of_many_points_are_listed_without_a_store() {
         (classes.len(), listed.len(), FxHashSet::from_iter(&listed).len()),
         (22, 4140, 4140)
     );
+    for (atoms, pairs) in [(30, 435), (65, 2080)] {
+        let problem = spec(&format!("type A = {atoms} set S: A axiom #S = 2"));
+        let model = find(&problem, &searching(), &budget).unwrap().unwrap();
+        let listed = collected(|sink| renamings(&problem, &model, StoreKind::Trie, &budget, sink));
+        assert_eq!([listed.len(), FxHashSet::from_iter(&listed).len()], [pairs; 2]);
+    }
+}
+
+#[test]
+fn double_cosets_agree_with_brute_force_in_every_store() {
+    let budget = Budget::default();
+    for seed in seeds(150) {
+        let problem = random::problem(seed);
+        let (expected, prune) = (random::count(&problem), seed % 4 != 0);
+        for &store in stores() {
+            let options = Options { method: Method::Cosets, store, prune, ..searching() };
+            assert_eq!(counted(&problem, &options), expected, "seed {seed}, {store}");
+            let models = collected(|sink| enumerate(&problem, &options, &budget, sink));
+            let form = |model| canonical(&problem.logic, &problem.bounds, model, &budget).unwrap();
+            let keys: FxHashSet<_> = models.iter().map(|model| form(model).key).collect();
+            assert_eq!(
+                [models.len(), keys.len()].map(num_bigint::BigUint::from),
+                [(); 2].map(|()| expected.classes.clone())
+            );
+            assert!(
+                models.iter().all(|model| problem.accepts(model, u64::MAX, &budget) == Ok(true))
+            );
+        }
+    }
+}
+
+#[test]
+fn double_cosets_agree_with_the_orderly_walk_past_brute_force() {
+    let equivalences = "rel R: A * A rel S: A * A axiom R = *(R + ~R) && S = *(S + ~S)";
+    for (number, text) in [
+        format!("type A = 7 {equivalences}"),
+        format!("type A = 5 {equivalences} && R & S = id set T: A"),
+        format!("type A = 5 {equivalences} && #(R & S) % 4 = 0 && T.R = T set T: A"),
+        "type A = 5 rel f: A * A rel g: A * A axiom f.~f = id && g.~g = id && total(~f) && total(~g) && f.g = g.f".into(),
+        "type A = 3 type B = 4 set S: B rel R: A * B rel T: B * A axiom functional(T) && no R & ~T".into(),
+    ].iter().enumerate() {
+        let problem = spec(text);
+        let expected = counted(&problem, &Options { method: Method::Orderly, ..searching() });
+        assert_eq!(counted(&problem, &searching()), expected, "{text}");
+        let mut total = Count::default();
+        for index in 0..3 {
+            let (shard, store) = (Shard { index, parts: 3 }, stores()[number]);
+            total += counted(&problem, &Options { method: Method::Cosets, shard, store, jobs: 2, ..searching() });
+        }
+        assert_eq!(total, expected, "{text}");
+    }
 }
 
 #[test]
@@ -159,6 +217,7 @@ fn known_sequences_come_out_under_every_walk_and_store() {
             (spec(text), Count { classes: classes.into(), labelled: labelled.into() });
         let quick = |options: &Options| {
             options.prune
+                && options.method == Method::Auto
                 && options.eliminate_isomorphs
                 && (options.walk != Some(Walk::Breadth) || problem.bounds.sizes[0] < 8)
         };

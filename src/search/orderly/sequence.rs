@@ -153,14 +153,6 @@ fn add_items(
         .functions
         .contains(&unknown.relation)
         .then(|| (sorts[arity - 1], unknown.shape.width));
-    let step = |column: usize| match column + 1 == arity {
-        true => 1,
-        false => {
-            unknown.dimensions[column + 1..arity - 1].iter().product::<u32>()
-                * unknown.shape.stride as u32
-                * 64
-        }
-    };
     let mut dimensions = unknown.dimensions.clone();
     if values.is_some() {
         dimensions[arity - 1] = 1;
@@ -170,8 +162,8 @@ fn add_items(
         let mut item = Item { cell, base: cell, moves: SmallVec::new(), need: 0, first, values };
         for column in 0..arity - usize::from(values.is_some()) {
             if let Some(point) = space.points.point(sorts[column], tuple[column]) {
-                item.moves.push((place_of[point as usize], step(column)));
-                item.base -= tuple[column] as usize * step(column) as usize;
+                item.moves.push((place_of[point as usize], unknown.step(column)));
+                item.base -= tuple[column] as usize * unknown.step(column) as usize;
                 item.need = item.need.max(place_of[point as usize] as usize + 1);
             }
         }
