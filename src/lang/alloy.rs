@@ -32,7 +32,7 @@ mod tests {
     use crate::formats::{Files, Source, fuzz};
 
     fn lines_of_errors(model: &str) -> Vec<usize> {
-        let errors = resolve::read(Source::new("m.als", model), &Files::default()).unwrap_err();
+        let errors = load(Source::new("m.als", model), &Files::default()).unwrap_err().all();
         errors.iter().map(|error| error.place().unwrap().1).collect()
     }
 

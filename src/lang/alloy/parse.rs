@@ -1,6 +1,6 @@
 //! From text to the paragraphs of a file.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 use pest::Parser;
@@ -126,12 +126,13 @@ pub(super) struct Reader<'a> {
     pub nesting: Cell<u32>,
     pub uses_seq: Cell<bool>,
     pub uses_meta: Cell<bool>,
+    pub juxtaposed: RefCell<Vec<Span>>,
 }
 
 impl<'a> Reader<'a> {
     fn new(source: &'a Source, index: u32, base: usize) -> Reader<'a> {
-        let (nesting, uses_seq, uses_meta) = Default::default();
-        Reader { source, index, base, nesting, uses_seq, uses_meta }
+        let (nesting, uses_seq, uses_meta, juxtaposed) = Default::default();
+        Reader { source, index, base, nesting, uses_seq, uses_meta, juxtaposed }
     }
 
     pub fn span(&self, pair: &Pair) -> Span {
@@ -203,6 +204,7 @@ impl<'a> Reader<'a> {
         if !errors.is_empty() {
             return Err(errors);
         }
+        file.juxtaposed = self.juxtaposed.take();
         Ok(File { uses_seq: self.uses_seq.get(), uses_meta: self.uses_meta.get(), ..file })
     }
 

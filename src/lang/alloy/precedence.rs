@@ -1,5 +1,6 @@
 //! From the grammar's flat chains of operators to expression trees, by precedence climbing.
 
+use super::dialect;
 use super::parse::{Pair, Parsed, Parts, Reader, Rule};
 use super::syntax::{Binary, Binder, Expr, Form, MAX_NESTING, Multiplicity, Unary};
 use crate::logic::Arithmetic;
@@ -165,6 +166,7 @@ impl Reader<'_> {
             }
             Rule::block => {
                 let items = pair.into_inner().filter(|part| part.as_rule() == Rule::item);
+                self.note_juxtaposed(items.clone());
                 let mut items = items.map(|item| self.expr(item)).collect::<Parsed<Vec<_>>>()?;
                 if items.len() == 1 {
                     Ok(items.remove(0))
@@ -185,6 +187,18 @@ impl Reader<'_> {
         }
     }
 
+    /// Records the formulas of a block that start on the line where the one before them ends.
+    fn note_juxtaposed<'a>(&self, items: impl Iterator<Item = Pair<'a>> + Clone) {
+        for (earlier, later) in items.clone().zip(items.skip(1)) {
+            // A pair takes in the spaces and comments that follow it.
+            let last = dialect::tokens(earlier.as_str()).last().map_or(0, |token| token.0);
+            let (from, span) = (self.span(&earlier).start as usize + last, self.span(&later));
+            if !self.source.text.as_bytes()[from..span.start as usize].contains(&b'\n') {
+                self.juxtaposed.borrow_mut().push(span);
+            }
+        }
+    }
+
     fn binder(&self, mut parts: Parts, span: Span) -> Parsed<Expr> {
         let binder = match parts.accept(Rule::quantifier).map(|word| word.as_str()) {
             Some("all") => Binder::All,
@@ -202,10 +216,24 @@ impl Reader<'_> {
         if decls.iter().map(|decl| decl.names.len()).sum::<usize>() > MAX_NESTING as usize {
             return Err(self.too_deep(span));
         }
-        let body = match parts.accept(Rule::close) {
+        let guard =
+            parts.accept(Rule::guard).map(|guard| self.expr(Parts::of(guard).past_keyword()));
+        let mut body = match parts.accept(Rule::close) {
             Some(_) => self.node(Form::And, Vec::new(), span)?,
             None => self.expr(parts.demand())?,
         };
+        if let Some(guard) = guard.transpose()? {
+            let (place, mut operands) = (guard.span, vec![guard, body]);
+            let form = match binder {
+                Binder::All => Form::Binary(Binary::Implies),
+                Binder::Sum => {
+                    operands.push(self.node(Form::Number(0), Vec::new(), place)?);
+                    Form::IfElse
+                }
+                _ => Form::And,
+            };
+            body = self.node(form, operands, place)?;
+        }
         self.node(Form::Bind(binder, decls), vec![body], span)
     }
 

@@ -244,6 +244,8 @@ pub(crate) struct Program {
     pub commands: Vec<Command>,
     /// What the user should know about how the files were read.
     pub notes: Vec<String>,
+    #[allow(dead_code)]
+    pub warnings: Vec<Diagnostic>,
     pub(super) sigs: Vec<Sig>,
     pub(super) fields: Vec<Field>,
     pub(super) functions: Vec<Function>,

@@ -5,6 +5,7 @@ mod hierarchy;
 mod meta;
 mod overload;
 mod typing;
+mod warnings;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,27 +25,24 @@ const MAX_ERRORS: usize = 100;
 
 type Resolved<T> = Result<T, Diagnostic>;
 
-/// Like [`read`], with the first error only.
-pub(crate) fn load(source: Source, files: &Files) -> Resolved<Program> {
-    read(source, files).map_err(|mut errors| errors.swap_remove(0))
-}
-
 /// Reads a model and the modules that it opens, or gives every error in them, in the order of
 /// their places. Names are resolved only once all files parse and the signatures form a hierarchy.
-pub(crate) fn read(source: Source, files: &Files) -> Result<Program, Vec<Diagnostic>> {
+pub(crate) fn load(source: Source, files: &Files) -> Resolved<Program> {
+    let gather = |errors| Diagnostic::gather(errors).expect("a failure has an error");
     let mut program = Program::default();
-    let modules = Modules::load(source, files, &mut program)?;
-    let (origins, unresolved, meta, errors, broken) = Default::default();
-    let mut resolver =
-        Resolver { program, modules, origins, unresolved, meta, errors, broken, depth: 0 };
+    let modules = Modules::load(source, files, &mut program).map_err(gather)?;
+    let mut resolver = Resolver { program, modules, ..Resolver::default() };
     let outcome = resolver.run();
     resolver.recover(outcome);
+    if resolver.errors.is_empty() {
+        resolver.program.warnings = resolver.warnings();
+    }
     let Resolver { program, mut errors, .. } = resolver;
     errors.sort_by_cached_key(|error| {
         let source = |file| program.sources.iter().position(|source| source.name == file);
         error.place().map(|(file, line, column)| (source(file), line, column))
     });
-    if errors.is_empty() { Ok(program) } else { Err(errors) }
+    if errors.is_empty() { Ok(program) } else { Err(gather(errors)) }
 }
 
 /// Where a function is written.
@@ -83,6 +81,7 @@ impl Place {
     }
 }
 
+#[derive(Default)]
 struct Resolver {
     program: Program,
     modules: Modules,
@@ -91,6 +90,11 @@ struct Resolver {
     /// The functions whose bodies remain, each with the place that has its parameters.
     unresolved: Vec<(FunctionId, Place)>,
     meta: Option<meta::Meta>,
+    /// For the warnings: where each local is declared, the bodies of all assertions, and the places
+    /// of the bodies that were typed once for each meta atom.
+    local_spans: Vec<Span>,
+    assertions: Vec<Term>,
+    unrolled: Vec<Span>,
     errors: Vec<Diagnostic>,
     /// The fields whose declarations have an error. A use repeats that error, and so adds none.
     broken: FxHashMap<String, Diagnostic>,
@@ -203,6 +207,7 @@ impl Resolver {
     fn bind(&mut self, name: &str, ty: Type, span: Span, place: &mut Place) -> LocalId {
         let local = LocalId(self.program.locals.len());
         self.program.locals.push(name.to_owned());
+        self.local_spans.push(span);
         place.locals.push((name.to_owned(), typing::leaf(Op::Local(local), ty, span)));
         local
     }
@@ -326,7 +331,8 @@ impl Resolver {
         }
         for claim in &file.assertions {
             let body = self.paragraph(&claim.body, &mut Place::of(module));
-            self.recover(body);
+            let body = self.recover(body);
+            self.assertions.extend(body);
         }
     }
 

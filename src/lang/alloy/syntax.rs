@@ -234,6 +234,8 @@ pub(super) struct File {
     pub facts: Vec<Claim>,
     pub assertions: Vec<Claim>,
     pub commands: Vec<Command>,
+    /// The formulas of a block that start on the line where the one before them ends.
+    pub juxtaposed: Vec<Span>,
     pub uses_seq: bool,
     pub uses_meta: bool,
     /// It could be read only as Alloy 4 or 5.

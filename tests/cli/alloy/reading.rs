@@ -144,6 +144,15 @@ fn each_fault_is_named_at_its_place() {
 }
 
 #[test]
+fn a_guard_narrows_every_kind_of_binder() {
+    let model = "sig A { when: set A } sig B in A {}
+        check { all a: A when a in B | a in B } check { (some a: A when a in B { no none }) iff some B }
+        check { { a: A when a in B } = B and (sum a: A when a in B | 1) = #B }
+        check { (no a: A when some a.when | a in A) iff no when } check { all a: A when a in B | no B }";
+    assert_eq!(verdicts(&on(model, "check --json")), "holds holds holds holds fails");
+}
+
+#[test]
 fn numbers_are_read_as_alloy_reads_them() {
     let model =
         "sig A {} check { - 3 = minus[0, 3] and 3 - 3 = none } check { #A = 2 } for 0 but 0 Int";

@@ -161,6 +161,7 @@ impl Resolver {
         let mut atoms: Vec<SigId> = meta.mirrors.iter().map(|mirror| mirror.atom).collect();
         atoms.retain(|&atom| self.program[atom].ty.overlaps(&bound.ty));
         let (span, mut cases) = (body.span, Vec::new());
+        self.unrolled.push(span);
         let variable = leaf(Op::Local(*local), bound.ty.clone(), span);
         for atom in atoms {
             let atom = self.sig_term(atom, span);

@@ -87,7 +87,7 @@ impl Resolver {
     }
 
     /// For each operand, the part of its type that can matter.
-    fn relevant(&self, term: &Term, wanted: &Type) -> Vec<Type> {
+    pub(super) fn relevant(&self, term: &Term, wanted: &Type) -> Vec<Type> {
         let types: Vec<&Type> = term.operands.iter().map(|operand| &operand.ty).collect();
         match (term.op.needs(), &term.op, &types[..]) {
             (Needs::Formulas, ..) => vec![Type::FORMULA; types.len()],
