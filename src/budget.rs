@@ -4,14 +4,17 @@
 //! that flag, so [`Budget::poll`] is cheap enough for inner loops.
 
 mod stats;
+mod watchdog;
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use crate::memory::resident_bytes;
 use crate::span::Span;
 pub(crate) use stats::Stats;
+use watchdog::watch;
 
 /// Why a piece of work ended without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,9 +55,6 @@ const INTERRUPTED: u8 = 3;
 const CANCELLED: u8 = 4;
 const PAUSED: u8 = 5;
 
-/// How often the watchdog looks.
-const TICK: Duration = Duration::from_millis(4);
-
 /// A deadline, a ceiling on the process's memory and an interrupt flag, shared by its clones.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget(Arc<Shared>);
@@ -64,6 +64,8 @@ struct Shared {
     state: AtomicU8,
     parent: Option<Budget>,
     max_memory: Option<u64>,
+    /// Whether it was made by [`Budget::with_memory_stop`].
+    is_memory_stop: bool,
     stats: Arc<Stats>,
     classes: AtomicU64,
 }
@@ -78,13 +80,36 @@ impl Budget {
 
     /// A budget that ends with this one, and can also be cancelled on its own.
     pub fn child(&self) -> Budget {
-        Budget(Arc::new(Shared {
-            state: AtomicU8::new(RUNNING),
-            parent: Some(self.clone()),
-            max_memory: self.0.max_memory,
-            stats: self.0.stats.clone(),
-            classes: AtomicU64::new(0),
-        }))
+        Budget(Arc::new(self.below()))
+    }
+
+    fn below(&self) -> Shared {
+        let (max_memory, stats) = (self.0.max_memory, self.0.stats.clone());
+        Shared { parent: Some(self.clone()), max_memory, stats, ..Shared::default() }
+    }
+
+    /// A [`child`](Budget::child) whose counters and progress are not this one's.
+    pub fn with_own_stats(&self) -> Budget {
+        Budget(Arc::new(Shared { stats: Arc::default(), ..self.below() }))
+    }
+
+    /// A [`child`](Budget::child) with this ceiling on memory. Passing it refuses a
+    /// [`reserve`](Budget::reserve), and ends only the budgets [`with_memory_stop`](Self::with_memory_stop).
+    pub fn with_ceiling(&self, max_memory: u64) -> Budget {
+        Budget(Arc::new(Shared { max_memory: Some(max_memory), ..self.below() }))
+    }
+
+    /// A [`child`](Budget::child) that ends at the ceiling on memory. Its parent goes on, so work
+    /// that follows has a fresh chance once the memory is given back.
+    pub fn with_memory_stop(&self) -> Budget {
+        let child = Arc::new(Shared { is_memory_stop: true, ..self.below() });
+        watch(&child, None, self.0.max_memory);
+        Budget(child)
+    }
+
+    /// A budget with every limit of this one but its [memory stop](Self::with_memory_stop).
+    pub fn without_memory_stop(&self) -> Budget {
+        self.0.parent.as_ref().filter(|_| self.0.is_memory_stop).unwrap_or(self).child()
     }
 
     /// A [`child`](Budget::child) that also ends after `timeout`.
@@ -183,31 +208,6 @@ fn stop_of(state: u8) -> Stop {
         INTERRUPTED => Stop::Interrupted,
         _ => Stop::Cancelled,
     }
-}
-
-fn resident_bytes() -> u64 {
-    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
-}
-
-/// Starts a thread that ends `shared` at its limits. The thread leaves when the budget is dropped.
-fn watch(shared: &Arc<Shared>, timeout: Option<Duration>, max_memory: Option<u64>) {
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    if deadline.is_none() && max_memory.is_none() {
-        return;
-    }
-    let watched: Weak<Shared> = Arc::downgrade(shared);
-    std::thread::spawn(move || {
-        loop {
-            std::thread::sleep(TICK);
-            let Some(shared) = watched.upgrade() else { return };
-            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return shared.end(TIMEOUT);
-            }
-            if max_memory.is_some_and(|max| resident_bytes() > max) {
-                return shared.end(MEMORY);
-            }
-        }
-    });
 }
 
 #[cfg(test)]

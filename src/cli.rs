@@ -1,9 +1,9 @@
-//! The command line: arguments and exit status.
+//! The command line: arguments and exit status, with a file for each verb. It uses only `api`.
 
-mod alloy;
 mod check;
 mod compare;
 mod completions;
+mod console;
 mod context;
 mod count;
 mod decompose;
@@ -13,16 +13,16 @@ mod find;
 mod manual;
 mod options;
 mod perms;
+mod printer;
 mod prove;
 mod reduce;
-mod scheme;
-mod treewidth;
+mod status;
+mod system_options;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
-use context::{Context, Failure, Status};
+use clap::{CommandFactory, Parser};
 
 /// Finds smallest counterexamples, lists and counts models, and proves properties for every size.
 #[derive(Parser)]
@@ -52,7 +52,7 @@ enum Verb {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    crate::memory::prepare(|| context::address_cap().is_some());
+    crate::api::host::prepare();
     let Cli { verb, common } = Cli::parse();
     context::run(common, |context| match &verb {
         Verb::Check(args) => check::run(args, context),
@@ -65,7 +65,7 @@ pub fn main() -> ExitCode {
         Verb::Reduce(args) => reduce::run(args, context),
         Verb::Compare(args) => compare::run(args, context),
         Verb::Perms(args) => perms::run(args, context),
-        Verb::Completions(args) => completions::run(args, context),
-        Verb::Manual(args) => manual::run(args, context),
+        Verb::Completions(args) => completions::run(args, Cli::command(), context),
+        Verb::Manual(args) => manual::run(args, Cli::command(), context),
     })
 }

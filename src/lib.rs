@@ -19,6 +19,11 @@
 //! # Ok::<(), remo::Error>(())
 //! ```
 //!
+//! A spec may be in any language that the program reads, and a question can also be proved for
+//! every size, drawn as a [`Picture`], or have a term evaluated in its answer. A [`Session`] gives
+//! any work its limits, shows its progress and cancels it. It also reads the inputs that are not
+//! specs: a [`Graph`] to decompose, a [`System`] to reduce or compare, and [`Permutations`].
+//!
 //! The module [`perm`] has the sets of permutations that the search is built on.
 
 mod api;
@@ -43,7 +48,4 @@ mod solve;
 mod span;
 mod threads;
 
-pub use api::{Error, Graph, Question, Spec};
-pub use formats::Diagnostic;
-pub use solve::bounded::Engine;
-pub use solve::{Instance, Outcome, Tally, Verdict};
+pub use api::*;

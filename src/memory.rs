@@ -3,11 +3,14 @@
 //! Small blocks come from mimalloc, which is fast on them. Large ones come from the system, which
 //! grows them without a copy and takes them back at once, so resident memory follows what is held.
 
+mod ceiling;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub(crate) use ceiling::default_ceiling;
 #[cfg(feature = "mimalloc")]
 use mimalloc::MiMalloc as Small;
 #[cfg(not(feature = "mimalloc"))]
@@ -27,11 +30,11 @@ thread_local! {
     static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
 }
 
-/// Keeps the allocators from claiming addresses that they may never use, if those are `capped`.
+/// Keeps the allocators from claiming addresses that they may never use, if those are capped.
 ///
 /// glibc would take 64 MiB for each thread. mimalloc would start with a gibibyte, and so early that
 /// it always gets a modest first arena instead.
-pub(crate) fn prepare(capped: impl FnOnce() -> bool) {
+pub(crate) fn prepare() {
     #[cfg(feature = "mimalloc")]
     {
         unsafe extern "C" {
@@ -39,7 +42,7 @@ pub(crate) fn prepare(capped: impl FnOnce() -> bool) {
         }
         mi_reserve_os_memory(128 << 20, true, false);
     }
-    if capped() {
+    if ceiling::address_cap().is_some() {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         {
             const M_ARENA_MAX: i32 = -8;
@@ -48,6 +51,29 @@ pub(crate) fn prepare(capped: impl FnOnce() -> bool) {
             }
             mallopt(M_ARENA_MAX, 1);
         }
+    }
+}
+
+/// The memory that the process holds.
+pub(crate) fn resident_bytes() -> u64 {
+    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}
+
+/// Has the allocators give the system back what has been freed, which they would keep for a while.
+pub(crate) fn release() {
+    #[cfg(feature = "mimalloc")]
+    {
+        unsafe extern "C" {
+            safe fn mi_collect(force: bool);
+        }
+        mi_collect(true);
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> i32;
+        }
+        malloc_trim(0);
     }
 }
 

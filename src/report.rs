@@ -1,6 +1,7 @@
-//! Answers as text, JSON and pictures; progress.
+//! Answers as text, JSON and pictures. No other module makes JSON of an answer.
 
-pub(crate) mod alloy;
 pub(crate) mod answer;
+pub(crate) mod diagrams;
+pub(crate) mod figures;
 pub(crate) mod picture;
 pub(crate) mod stores;

@@ -1,12 +1,20 @@
-//! The library's front door: a question in, an engine chosen, an answer out.
+//! A question in, an engine chosen, a checked answer out. Nothing here knows a language.
 
-pub(crate) mod alloy;
 mod answer;
 pub(crate) mod bisimulation;
 pub(crate) mod bounded;
+mod commands;
+mod options;
 pub(crate) mod proof;
+mod question;
 pub(crate) mod scheme;
+mod selection;
 pub(crate) mod treewidth;
 
-pub use answer::{Instance, Outcome, Tally, Verdict};
-pub(crate) use answer::{Table, Trace};
+pub use crate::lang::Instance;
+pub(crate) use crate::lang::{Table, Trace};
+pub(crate) use answer::{Cause, Details};
+pub use answer::{Outcome, Part, Place, Tally, Value, Verdict};
+pub use options::Options;
+pub(crate) use question::{Each, Question, Sink};
+pub(crate) use selection::{names, select};

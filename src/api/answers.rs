@@ -1,21 +1,21 @@
 //! What a user of the library can read from an answer.
 
-use std::{fmt, io};
+use std::fmt;
 
 use num_bigint::BigUint;
 
-use crate::report::answer::Style;
-use crate::solve::{Instance, Outcome, Table, Tally, Verdict};
-
-/// What `write` prints, without the layout after it.
-fn printed(json: bool, write: impl FnOnce(Style<'_>, &mut Vec<u8>) -> io::Result<()>) -> String {
-    let mut bytes = Vec::new();
-    write(Style { json, hidden: &[] }, &mut bytes).expect("memory can be written");
-    String::from_utf8_lossy(&bytes).trim_end().to_owned()
-}
+use super::{Diagnostic, Instance, Outcome, Part, Place, Style, Tally, Value, Verdict, written};
+use crate::formats::graph::write_graph6;
+use crate::report::answer::graph_of;
+use crate::solve::Table;
 
 impl Outcome {
-    /// The property's name; empty in the answer of `find`.
+    /// The outcome of a question that was given up, for this reason.
+    pub fn unknown(name: &str, reason: &str) -> Outcome {
+        Outcome::new(name, Verdict::Unknown, reason)
+    }
+
+    /// The name of the property or command; empty in the answer of `find` on a spec.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -32,19 +32,69 @@ impl Outcome {
 
     /// The objective's value in the model. It is the optimum unless the verdict is unknown.
     pub fn objective(&self) -> Option<i128> {
-        self.details.get("objective")?.as_str()?.parse().ok()
+        self.details.objective
+    }
+
+    /// The few words that follow the verdict: the scope, or the reason for `unknown`.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// Further lines for a person.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// A command's place in its file, from 0.
+    pub fn command(&self) -> Option<usize> {
+        self.details.command
+    }
+
+    /// The states of a temporal instance or of a system's run; none if nothing changes.
+    pub fn states(&self) -> &[Instance] {
+        self.trace.as_ref().map_or(&[], |trace| &trace.states)
+    }
+
+    /// The state that follows the last of a temporal instance.
+    pub fn loops_to(&self) -> Option<usize> {
+        self.trace.as_ref()?.loops_to
+    }
+
+    /// The part of the property that accounts for its failure.
+    pub fn failing_part(&self) -> Option<&Part> {
+        self.details.failing_part.as_ref()
+    }
+
+    /// The axioms or facts that leave no model, if a [core](crate::Options::core) was asked for.
+    pub fn core(&self) -> Vec<(&str, &Place)> {
+        self.details.core.iter().flatten().map(|cause| (&*cause.name, &cause.place)).collect()
+    }
+
+    /// Whether it is known to hold only because the axioms have no model.
+    pub fn is_vacuous(&self) -> bool {
+        self.details.vacuous
+    }
+
+    /// Whether the model was too large for a second check, and so rests on one engine's word.
+    pub fn is_unconfirmed(&self) -> bool {
+        self.details.unconfirmed
+    }
+
+    /// The model as Alloy's XML, if that was [asked for](crate::Options::xml).
+    pub fn xml(&self) -> Option<&str> {
+        self.details.xml.as_deref()
     }
 
     /// The outcome as the program prints it with `--json`.
     pub fn to_json(&self) -> String {
-        printed(true, |style, out| style.only(out, self))
+        written(|out| Style::new(true).only(out, self))
     }
 }
 
 /// The outcome as the program prints it.
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&printed(false, |style, out| style.only(out, self)))
+        f.write_str(&written(|out| Style::new(false).only(out, self)))
     }
 }
 
@@ -66,7 +116,33 @@ impl Instance {
 
     /// The model as the program prints it with `--json`.
     pub fn to_json(&self) -> String {
-        printed(true, |style, out| style.model(out, self))
+        written(|out| Style::new(true).model(out, self))
+    }
+
+    /// The model's simple graph as a line of graph6, with its line end.
+    pub fn to_graph6(&self) -> Result<Vec<u8>, Diagnostic> {
+        let graph = graph_of(self).ok_or_else(|| {
+            Diagnostic::new("graph6 holds simple graphs, and a model is not one")
+                .help("use a `graph` spec, or one relation that is symmetric and irreflexive")
+        })?;
+        let mut line = Vec::new();
+        write_graph6(&mut line, &graph).map_err(|error| Diagnostic::new(error.to_string()))?;
+        Ok(line)
+    }
+
+    /// The names of its types or signatures.
+    pub fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.types.iter().map(|table| table.name.as_str())
+    }
+
+    /// The names of its relations and sets.
+    pub fn relation_names(&self) -> impl Iterator<Item = &str> {
+        self.relations.iter().map(|table| table.name.as_str())
+    }
+
+    /// The names of the outer quantified variables that have a value.
+    pub fn witness_names(&self) -> impl Iterator<Item = &str> {
+        self.witnesses.iter().map(|table| table.name.as_str())
     }
 
     fn rows(&self, tables: &[Table], name: &str) -> Option<Vec<Vec<&str>>> {
@@ -80,7 +156,7 @@ impl Instance {
 /// The model as a table.
 impl fmt::Display for Instance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&printed(false, |style, out| style.model(out, self)))
+        f.write_str(&written(|out| Style::new(false).model(out, self)))
     }
 }
 
@@ -94,11 +170,30 @@ impl Tally {
     pub fn labelled(&self) -> &BigUint {
         &self.labelled
     }
+
+    /// The limit that cut the count short, if one did.
+    pub fn stopped(&self) -> Option<&str> {
+        self.stopped.as_deref()
+    }
 }
 
 /// The count as the program prints it.
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&printed(false, |style, out| style.tally(out, self)))
+        f.write_str(&written(|out| Style::new(false).tally(out, self)))
+    }
+}
+
+impl Value {
+    /// The tuples of a term.
+    pub fn tuples(&self) -> Option<Vec<Vec<&str>>> {
+        if let Value::Tuples(instance) = self { instance.tuples("value") } else { None }
+    }
+}
+
+/// The value as the program prints it.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&written(|out| Style::new(false).value(out, self)))
     }
 }

@@ -1,8 +1,10 @@
 //! `remo check`.
 
-use super::options::{Own, Question, Single, choose};
-use super::{Context, Failure, Status, alloy, prove};
-use crate::formats::Diagnostic;
+use super::context::Context;
+use super::options::{Asking, Single};
+use super::printer::Printer;
+use super::status::{Failure, Status};
+use crate::api::Diagnostic;
 
 /// Look for a smallest counterexample to each property
 #[derive(clap::Args)]
@@ -11,47 +13,42 @@ use crate::formats::Diagnostic;
   remo check specs/phones.remo --scope Phone=1..8 --property one_callee --core
   remo check specs/phones.remo -o phones.html --watch
   remo check colouring.remo --graph roads.gr
-  remo check model.als --command 2")]
+  remo check model.als --command 'safe*' --scope Node=5")]
 pub(super) struct Args {
-    /// Check just this property; repeatable
+    /// Check just this property, in whose name * matches anything; repeatable
     #[arg(long, value_name = "NAME")]
     property: Vec<String>,
     #[command(flatten)]
-    question: Question,
+    asking: Asking,
     #[command(flatten)]
     single: Single,
 }
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let not_for_alloy = args.property.first().map(|_| ("--property", "use --command"));
-    let own = Own { single: Some(&args.single), not_for_alloy, ..Own::default() };
-    let question = &args.question;
-    question.ask(alloy::Verb::Check, own, context, |mut asked| {
-        if asked.spec.properties.is_empty() {
-            let error = Diagnostic::new(format!("{} has no property to check", asked.source.name));
-            return Err(error.help("add one, as in `property p: no R`, or use `remo find`").into());
-        }
-        choose(&mut asked.spec.properties, |property| &property.name, &args.property)?;
-        let is_system = crate::solve::proof::is_system(&asked.spec);
-        if is_system && !question.fixed.gives_structure() {
-            return match &question.fixed.scope[..] {
-                [scope]
-                    if scope.name == "P" && !scope.sizes.is_empty() && *scope.sizes.start() > 0 =>
-                {
-                    prove::check_system(&asked.source, &asked.spec, scope.sizes.clone(), context)
-                }
-                _ => {
-                    let error =
-                        Diagnostic::new("a system is checked at the sizes of one scope of `P`");
-                    Err(error.help("use --scope P=1..6, or `remo prove` for every size").into())
-                }
-            };
-        } else if is_system {
-            (context.files.notify)(
-                "only the given configuration is checked, not those that follow it",
-            );
-        }
-        asked.solve(|solver, printer| printer.outcomes(solver.check()))
-    })
+    let Some(spec) = args.asking.read_or_watch(context)? else { return Ok(Status::Success) };
+    let question = args.asking.question(&spec, args.single.options(context)?, context)?;
+    let question = args.property.iter().fold(question, |question, name| question.only(name));
+    if spec.names().is_empty() {
+        let error = format!("{} has no property to check", args.asking.spec.display());
+        let help = "add one, as in `property p: no R`, or use `remo find`";
+        return Err(Diagnostic::new(error).help(help).into());
+    }
+    let names = question.names()?;
+    if args.single.is_answer() {
+        context.console.expect(&names);
+    }
+    let question = args.asking.fixed.apply(question, None)?;
+    if let Some(status) = args.single.export(&question, true, context)? {
+        return Ok(status);
+    }
+    let mut xml = args.single.xml_files();
+    let printer = Printer { context, spec: &spec };
+    let status = printer.outcomes(|each| {
+        question.check_each(|outcome| {
+            xml.save(&outcome, names.len() == 1, context);
+            each(outcome)
+        })
+    });
+    xml.finish().and(status)
 }

@@ -3,27 +3,17 @@
 //! The verb runs on a thread of its own. The first thread watches over it: it shows progress,
 //! flushes streamed output, and ends the process if the verb is slow to leave after a limit.
 
-mod ceiling;
-mod console;
-mod printer;
-
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use encoding_rs::Encoding;
-
-use crate::budget::{Budget, Stop};
-use crate::formats::{Diagnostic, Files, Source};
-use crate::report::answer::Style;
-use crate::solve::Outcome;
-use crate::threads;
-pub(super) use ceiling::address_cap;
-use console::{Console, Stage};
-pub(super) use printer::{Listing, Printer};
+use super::console::{self, Console, Stage};
+use super::status::{Failure, Status};
+use crate::api::{Diagnostic, Session, Spec, Style, host, write_file};
 
 /// How often the first thread looks at the verb.
 const TICK: Duration = Duration::from_millis(50);
@@ -56,7 +46,15 @@ pub(super) struct Common {
     pub jobs: Option<u16>,
     /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1251 or shift_jis
     #[arg(long, global = true, value_name = "NAME", value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<String>,
+    /// Treat each warning about the spec as an error
+    #[arg(long, global = true)]
+    deny_warnings: bool,
+}
+
+fn encoding(label: &str) -> Result<String, &'static str> {
+    let known = Session::new().encoding(label).map(|_| label.to_owned());
+    known.map_err(|_| "expected a name such as windows-1250, latin1 or shift_jis")
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -64,38 +62,54 @@ fn seconds(text: &str) -> Result<Duration, String> {
     seconds.ok_or_else(|| "expected a number of seconds".to_owned())
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, String> {
-    let known = Encoding::for_label_no_replacement(label.as_bytes());
-    known.ok_or_else(|| "expected a name such as windows-1250, latin1 or shift_jis".to_owned())
-}
-
-/// The options, limits and reader that a verb works with.
+/// The options, limits and output that a verb works with.
 pub(super) struct Context {
     pub common: Common,
-    pub budget: Budget,
-    pub files: Files,
-    console: Console,
+    pub session: Session,
+    /// The session before `--timeout`, for a verb that gives each of many questions that time.
+    pub untimed: Session,
+    pub console: Console,
+    /// Those of the spec, which JSON repeats.
+    warnings: OnceLock<Vec<Diagnostic>>,
 }
 
 impl Context {
-    /// The number of threads to use.
-    pub fn jobs(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.common.jobs.map_or_else(cores, usize::from)
+    /// The file of `--output`, unless that is standard output.
+    pub fn output(&self) -> Option<&Path> {
+        self.common.output.as_deref().filter(|&path| path != Path::new("-"))
     }
 
-    /// Prints the outcomes about `source` as they arrive, as text or JSON, and writes `--output`.
-    pub fn report(
-        &self,
-        source: &Source,
-        outcomes: impl IntoIterator<Item = Outcome>,
-    ) -> Result<Status, Failure> {
-        self.printer(source).outcomes(outcomes)
+    /// Whether that file has this extension.
+    pub fn output_ends_in(&self, extension: &str) -> bool {
+        self.output().and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case(extension))
     }
 
-    /// The printer of answers about `source`.
-    pub fn printer<'a>(&'a self, source: &'a Source) -> Printer<'a> {
-        Printer { context: self, source, hidden: &[] }
+    /// Reads a spec, and shows its warnings.
+    pub fn read_spec(&self, path: &Path) -> Result<Spec, Failure> {
+        let spec = self.session.read_spec(path)?;
+        let spec = if self.common.deny_warnings { spec.deny_warnings()? } else { spec };
+        spec.warnings().iter().for_each(|warning| self.complain(&format_args!("{warning}\n")));
+        self.warnings.get_or_init(|| spec.warnings().to_vec());
+        Ok(spec)
+    }
+
+    /// How to write an answer as JSON, or else as text.
+    pub fn style(&self, json: bool) -> Style<'_> {
+        Style::new(json).with_warnings(self.warnings.get().map_or(&[], Vec::as_slice))
+    }
+
+    /// Writes generated text to `--output`, or else to standard output.
+    pub fn deliver(&self, text: &[u8]) -> Result<Status, Failure> {
+        match self.output() {
+            Some(path) => write_file(path, |out| out.write_all(text))?,
+            None => self.print(|out| out.write_all(text))?,
+        }
+        Ok(Status::Success)
+    }
+
+    /// Tells the user of something that they might not expect.
+    pub fn note(&self, text: &str) {
+        note(text);
     }
 
     /// Writes to standard output, out of the way of the progress line, and flushes it.
@@ -133,11 +147,14 @@ impl Context {
                 Err(RecvTimeoutError::Disconnected) => return None,
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            let stage = match self.console.tick(self.budget.stats(), start.elapsed()) {
+            let stage = match self.console.tick(&self.session, start.elapsed()) {
                 Ok(stage) => stage,
                 Err(error) => return Some(Err(error.into())),
             };
-            let Err(stop) = self.budget.poll() else { continue };
+            let Some(stop) = self.session.overrun() else {
+                stopped = None;
+                continue;
+            };
             let waited = stopped.get_or_insert_with(Instant::now).elapsed();
             match stage {
                 Some(Stage::Done(status)) => return Some(Ok(status)),
@@ -154,13 +171,13 @@ impl Context {
     /// Says what is left to say, and ends the process without freeing its memory.
     fn leave(&self, result: Result<Status, Failure>) -> ! {
         let cut = match &result {
-            Err(Failure::Stopped(stop)) => Some(stop.to_string()),
+            Err(Failure::Stopped(stop)) => Some(stop.clone()),
             _ => None,
         };
-        let style = Style { json: self.common.json, hidden: &[] };
+        let style = self.style(self.common.json);
         let (_held, failed) = self.console.close(style, cut.as_deref());
         if self.common.stats {
-            for (name, value) in self.budget.stats().figures() {
+            for (name, value) in self.session.counters() {
                 console::say(format_args!("{name}: {value}"));
             }
         }
@@ -183,39 +200,8 @@ impl Context {
     }
 }
 
-/// How a verb ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Status {
-    Success = 0,
-    /// Something fails, or nothing was found.
-    Negative = 1,
-    Unknown = 3,
-}
-
-/// Why a verb did not end with an answer.
-pub(super) enum Failure {
-    Input(Diagnostic),
-    Stopped(Stop),
-    /// Standard output could not be written.
-    Output(io::Error),
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Failure {
-        Failure::Input(error)
-    }
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Failure {
-        Failure::Stopped(stop)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Failure {
-        Failure::Output(error)
-    }
+fn note(text: &str) {
+    console::say(format_args!("note: {text}"));
 }
 
 /// Runs a verb within its limits.
@@ -223,26 +209,31 @@ pub(super) fn run(
     common: Common,
     verb: impl FnOnce(&Context) -> Result<Status, Failure> + Send,
 ) -> ExitCode {
-    let max_memory = common.max_memory.map_or_else(ceiling::default, |size| size.as_u64());
-    let budget = Budget::new(common.timeout, Some(max_memory));
-    let notify = |note: &str| console::say(format_args!("note: {note}"));
-    let files = Files { encoding: common.encoding, notify, ..Files::default() };
-    let context = &Context { common, budget: budget.clone(), files, console: Console::new() };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let untimed = Session::new()
+        .jobs(common.jobs.map_or_else(cores, usize::from))
+        .max_memory(common.max_memory.map_or_else(host::default_ceiling, |size| size.as_u64()))
+        .on_note(note);
+    let untimed = common.encoding.as_deref().into_iter().try_fold(untimed, Session::encoding);
+    let untimed = untimed.expect("the option's parser has tried the name");
+    let session = common.timeout.into_iter().fold(untimed.clone(), Session::timeout);
+    let (console, warnings, handle) = (Console::new(), OnceLock::new(), untimed.clone());
+    let context = &Context { common, session, untimed, console, warnings };
     // Without a handler Ctrl-C still ends the process, only without an answer.
     let _ = ctrlc::set_handler(move || {
-        budget.interrupt();
+        handle.cancel();
         if INTERRUPTED.swap(true, Relaxed) {
             std::process::exit(Status::Unknown as i32);
         }
     });
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        let worker = threads::spawn(scope, move || drop(sender.send(verb(context))));
+        let worker = host::spawn(scope, move || drop(sender.send(verb(context))));
         if let Some(result) = context.supervise(&receiver) {
             context.leave(result);
         }
         // The verb left without a result, so this passes its panic on.
-        threads::join(worker);
+        host::join(worker);
         ExitCode::FAILURE
     })
 }

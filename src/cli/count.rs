@@ -1,7 +1,9 @@
 //! `remo count`.
 
-use super::options::{Own, Question, Split};
-use super::{Context, Failure, Status, alloy};
+use super::context::Context;
+use super::options::{Asking, Split};
+use super::printer::Printer;
+use super::status::{Failure, Status};
 
 /// Count the models, up to isomorphism and labelled
 #[derive(clap::Args)]
@@ -13,13 +15,13 @@ pub(super) struct Args {
     #[command(flatten)]
     split: Split,
     #[command(flatten)]
-    question: Question,
+    asking: Asking,
 }
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let own = Own { split: Some(&args.split), ..Own::default() };
-    args.question.ask(alloy::Verb::Count, own, context, |asked| {
-        asked.solve(|solver, printer| printer.count(args.split.is_partial(), || Ok(solver.count())))
-    })
+    let Some(spec) = args.asking.read_or_watch(context)? else { return Ok(Status::Success) };
+    let question = args.asking.question(&spec, args.split.options(), context)?;
+    let question = args.asking.fixed.apply(question, None)?;
+    Printer { context, spec: &spec }.count(args.split.is_partial(), || question.count_until_limit())
 }

@@ -1,8 +1,10 @@
 //! `remo enumerate`.
 
-use super::context::Listing;
-use super::options::{Own, Question, Split};
-use super::{Context, Failure, Status, alloy};
+use super::context::Context;
+use super::options::{Asking, Split};
+use super::printer::{Listing, Printer};
+use super::status::{Failure, Status};
+use crate::api::Options;
 
 /// List every model, exactly once up to isomorphism
 #[derive(clap::Args)]
@@ -23,21 +25,15 @@ pub(super) struct Args {
     #[command(flatten)]
     split: Split,
     #[command(flatten)]
-    question: Question,
+    asking: Asking,
 }
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let not_for_alloy = args.graph6.then_some(("--graph6", "use -o FILE.g6"));
-    let own = Own { split: Some(&args.split), not_for_alloy, ..Own::default() };
     let Args { labelled, limit, graph6, .. } = *args;
-    let (verb, listing) = (
-        alloy::Verb::Enumerate { labelled, limit },
-        Listing { limit, graph6, partial: args.split.is_partial() },
-    );
-    args.question.ask(verb, own, context, |asked| {
-        asked.solve(|solver, printer| {
-            printer.models(listing, |sink| Ok(solver.enumerate(labelled, sink)?))
-        })
-    })
+    let Some(spec) = args.asking.read_or_watch(context)? else { return Ok(Status::Success) };
+    let options = Options { labelled, ..args.split.options() };
+    let question = args.asking.fixed.apply(args.asking.question(&spec, options, context)?, None)?;
+    let listing = Listing { limit, graph6, partial: args.split.is_partial() };
+    Printer { context, spec: &spec }.models(listing, |sink| question.enumerate_in_parallel(sink))
 }

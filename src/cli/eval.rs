@@ -1,14 +1,12 @@
 //! `remo eval`.
 
 use std::io::{self, BufRead, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::context::Context;
 use super::options::Fixed;
-use super::{Context, Failure, Status};
-use crate::budget::Budget;
-use crate::formats::{Diagnostic, Files, Source};
-use crate::report::answer::Style;
-use crate::solve::bounded::{Inputs, Refusal, Value, evaluate};
+use super::status::{Failure, Status};
+use crate::api::{Diagnostic, Error, Question, Style, Value};
 
 /// Evaluate a term, a formula or an integer in a saved model
 #[derive(clap::Args)]
@@ -32,29 +30,30 @@ pub(super) struct Args {
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let source = context.files.read(&args.spec, Files::MAX_TEXT)?;
-    if super::alloy::recognises(&source) {
-        return Err(Diagnostic::new("`remo eval` takes a .remo spec").into());
-    } else if context.common.output.as_deref().is_some_and(|path| path != Path::new("-")) {
+    if context.output().is_some() {
         return Err(Diagnostic::new("`remo eval` writes only to standard output").into());
     }
-    let inputs =
-        args.fixed.read(&crate::lang::remo::parse(&source)?, args.property.as_deref(), context)?;
-    let Some(term) = &args.term else { return converse(&source, &inputs, context) };
-    let value = evaluate(&source, &inputs, &Source::new("<term>", term), &context.budget)?;
+    let spec = context.read_spec(&args.spec)?;
+    let question = spec.question().session(&context.session);
+    let question = args.fixed.apply(question, args.property.as_deref())?;
+    let Some(term) = &args.term else { return converse(&question, context) };
+    let value = question.evaluate(term)?;
     show(&value, context)?;
     Ok(if value == Value::Truth(false) { Status::Negative } else { Status::Success })
 }
 
 fn show(value: &Value, context: &Context) -> io::Result<()> {
-    context.print(|out| Style { json: context.common.json, hidden: &[] }.value(out, value))
+    context.print(|out| Style::new(context.common.json).value(out, value))
 }
 
 /// Evaluates each line. At a terminal an error is no failure, since the user can try again.
-fn converse(source: &Source, inputs: &Inputs, context: &Context) -> Result<Status, Failure> {
+fn converse(question: &Question<'_>, context: &Context) -> Result<Status, Failure> {
     // A model that does not fit the spec is refused before the first prompt.
-    evaluate(source, inputs, &Source::new("<term>", "true"), &context.budget)?;
+    question.evaluate("1")?;
     context.converse();
+    // Each line has the whole of the time limit, and what is noted of the model is noted once.
+    let question = question.clone().session(&context.untimed.clone().on_note(|_| {}));
+    let question = context.common.timeout.into_iter().fold(question, Question::timeout);
     let prompts = io::stdin().is_terminal() && !context.common.json;
     let (mut errors, mut status) = (0, Status::Success);
     if prompts {
@@ -66,21 +65,19 @@ fn converse(source: &Source, inputs: &Inputs, context: &Context) -> Result<Statu
         if io::stdin().lock().read_until(b'\n', &mut line)? == 0 {
             break;
         }
-        let budget = Budget::new(context.common.timeout, context.budget.max_memory());
-        let value = match context.files.decode("<input>".into(), line) {
-            Ok(query) if query.text.trim().is_empty() || query.text.starts_with("//") => continue,
-            Ok(query) if prompts && ["quit", "exit"].contains(&query.text.trim()) => break,
-            Ok(query) => evaluate(source, inputs, &query, &budget),
-            Err(error) => Err(error.into()),
+        let value = match String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').trim() {
+            term if term.is_empty() || term.starts_with("//") => continue,
+            "quit" | "exit" if prompts => break,
+            term => question.evaluate(term),
         };
         match value {
             Ok(value) => show(&value, context)?,
-            Err(Refusal::Input(error)) => {
+            Err(Error::Input(error)) => {
                 context.complain(&error);
                 errors += 1;
             }
-            Err(Refusal::Stopped(stop)) => {
-                context.complain(&format_args!("unknown: {stop}"));
+            Err(limit @ Error::Limit(_)) => {
+                context.complain(&limit);
                 status = Status::Unknown;
             }
         }

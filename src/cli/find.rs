@@ -1,7 +1,9 @@
 //! `remo find`.
 
-use super::options::{Own, Question, Single};
-use super::{Context, Failure, Status, alloy};
+use super::context::Context;
+use super::options::{Asking, Single};
+use super::printer::Printer;
+use super::status::{Failure, Status};
 
 /// Find a smallest model, or a best one under `minimize` or `maximize`
 #[derive(clap::Args)]
@@ -12,15 +14,22 @@ use super::{Context, Failure, Status, alloy};
   remo find specs/phones.remo --given switch.json")]
 pub(super) struct Args {
     #[command(flatten)]
-    question: Question,
+    asking: Asking,
     #[command(flatten)]
     single: Single,
 }
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let own = Own { single: Some(&args.single), ..Own::default() };
-    args.question.ask(alloy::Verb::Find, own, context, |asked| {
-        asked.solve(|solver, printer| printer.found(|| Ok(solver.find())))
+    let Some(spec) = args.asking.read_or_watch(context)? else { return Ok(Status::Success) };
+    let question = args.asking.question(&spec, args.single.options(context)?, context)?;
+    let question = args.asking.fixed.apply(question, None)?;
+    if let Some(status) = args.single.export(&question, false, context)? {
+        return Ok(status);
+    }
+    Printer { context, spec: &spec }.found(|| {
+        let (outcome, mut xml) = (question.find()?, args.single.xml_files());
+        xml.save(&outcome, true, context);
+        xml.finish().map(|()| outcome)
     })
 }

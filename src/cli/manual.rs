@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use clap::{Arg, Command, CommandFactory};
+use clap::{Arg, Command};
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
-use super::{Cli, Context, Failure, Status, completions};
+use super::context::Context;
+use super::status::{Failure, Status};
 
 /// Print the manual page, in roff
 #[derive(clap::Args)]
@@ -23,14 +24,14 @@ const STATUSES: [(&str, &str); 4] = [
 ];
 
 /// Runs the verb.
-pub(super) fn run(_: &Args, context: &Context) -> Result<Status, Failure> {
+pub(super) fn run(_: &Args, program: Command, context: &Context) -> Result<Status, Failure> {
     let mut page = Vec::new();
-    write_page(&mut page)?;
-    completions::deliver(&page, context)
+    write_page(&mut page, program)?;
+    context.deliver(&page)
 }
 
-fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    let mut program = Cli::command().disable_help_subcommand(true);
+fn write_page(out: &mut dyn Write, program: Command) -> io::Result<()> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     let man = Man::new(program.clone());
     man.render_title(out)?;

@@ -3,7 +3,8 @@
 mod bench;
 mod complement;
 
-use super::{Context, Failure, Status};
+use super::context::Context;
+use super::status::{Failure, Status};
 
 /// List the permutations that are not in a set, or measure the stores side by side
 #[derive(clap::Args)]

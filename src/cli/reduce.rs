@@ -1,20 +1,15 @@
 //! `remo reduce`.
 
-pub(super) mod input;
-
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::{Context, Failure, Status};
-use crate::formats::lts::{Format, System};
-use crate::formats::{Diagnostic, write_file};
-use crate::report::picture::{self, Arrow, Drawing, Node};
-use crate::solve::bisimulation::reduce;
+use super::context::Context;
+use super::status::{Failure, Status};
+use super::system_options::Input;
+use crate::api::write_file;
 
 /// The most transitions that are printed on a terminal unasked.
 const MAX_SHOWN: usize = 200;
-/// The most states and transitions, together, that are drawn.
-const MAX_DRAWN: usize = 10_000;
 
 /// Merge the bisimilar states of a system or a graph, or minimise an acceptor
 #[derive(clap::Args)]
@@ -38,32 +33,27 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
     #[command(flatten)]
-    input: input::Input,
+    input: Input,
 }
 
 /// Runs the verb.
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
-    let system =
-        args.input.read(&args.file, args.root.as_deref(), args.partition.as_deref(), context)?;
-    let stdout = Path::new("-");
-    let output = context.common.output.as_deref();
-    let format = output_format(&system, output.unwrap_or(stdout))?;
-    let before = (system.lts.states(), system.lts.transition_count());
-    let reduced = reduce(system, args.input.algorithm, &context.budget)?;
-    let system = &reduced.system;
-    let (states, transitions) = (system.lts.states(), system.lts.transition_count());
+    let options = args.input.options(args.root.as_ref(), args.partition.as_ref());
+    let system = context.session.read_system(&args.file, &options)?;
+    let (stdout, output) = (Path::new("-"), context.common.output.as_deref());
+    system.fits(output.unwrap_or(stdout))?;
+    let before = system.size();
+    let reduced = system.reduce(args.input.algorithm, &context.session)?;
+    let (states, transitions) = reduced.size();
 
     let (json, map_is_printed) = (context.common.json, args.map.as_deref() == Some(stdout));
     let is_too_long = transitions > MAX_SHOWN && io::stdout().is_terminal();
     let usual = (!map_is_printed && !is_too_long).then_some(stdout);
     let target = output.or(usual).filter(|&path| !json || path != stdout);
-    match (target, format) {
-        (Some(path), Some(format)) if path == stdout => {
-            context.print(|out| system.write(out, format))?
-        }
-        (Some(path), Some(format)) => write_system(path, system, format)?,
-        (Some(path), None) => picture::write_drawings(path, &[drawing(system, &args.file)?])?,
-        (None, _) => {}
+    match target {
+        Some(path) if path == stdout => context.print(|out| reduced.write(out))?,
+        Some(path) => reduced.save(path)?,
+        None => {}
     }
     if let Some(path) = args.map.as_deref().filter(|_| !(json && map_is_printed)) {
         write_file(path, |out| {
@@ -72,11 +62,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     }
 
     if json {
-        let mut answer = serde_json::json!({ "states": states, "transitions": transitions });
-        if map_is_printed {
-            answer["blocks"] = reduced.blocks().collect();
-        }
-        context.print(|out| writeln!(out, "{answer}"))?;
+        context.print(|out| writeln!(out, "{}", reduced.to_json(map_is_printed)))?;
         return Ok(Status::Success);
     }
     let hint = if target.is_none() && !map_is_printed { "; -o FILE writes them" } else { "" };
@@ -85,68 +71,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         before.0, before.1
     );
     if target == Some(stdout) || map_is_printed {
-        (context.files.notify)(&summary);
+        context.note(&summary);
     } else {
         context.print(|out| writeln!(out, "{summary}"))?;
     }
     Ok(Status::Success)
-}
-
-/// The format to write in, or none for a picture.
-fn output_format(system: &System, path: &Path) -> Result<Option<Format>, Diagnostic> {
-    let own = system.format();
-    let is_plain_text =
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
-    match (own, Format::named(path).filter(|_| !is_plain_text)) {
-        (Format::Graph(_), named @ Some(Format::Graph(_))) => Ok(named),
-        (Format::Graph(_), Some(Format::Aut)) if system.root.is_some() => Ok(Some(Format::Aut)),
-        _ if picture::is_picture(path) => Ok(None),
-        (_, Some(named)) if named != own => {
-            let error = Diagnostic::new(format!(
-                "{} names a format that cannot hold the result",
-                path.display()
-            ));
-            Err(error.help("use the input's extension, or .svg, .dot or .html for a picture"))
-        }
-        _ => Ok(Some(own)),
-    }
-}
-
-fn write_system(path: &Path, system: &System, format: Format) -> Result<(), Diagnostic> {
-    write_file(path, |out| {
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-            return system.write(out, format);
-        }
-        let mut packed =
-            io::BufWriter::new(flate2::write::GzEncoder::new(out, flate2::Compression::fast()));
-        system.write(&mut packed, format)?;
-        packed.into_inner()?.finish().map(drop)
-    })
-}
-
-fn drawing(system: &System, input: &Path) -> Result<Drawing, Diagnostic> {
-    if system.lts.states() as usize + system.lts.transition_count() > MAX_DRAWN {
-        return Err(Diagnostic::new(format!(
-            "the result has more than {MAX_DRAWN} states and transitions, too many to draw"
-        )));
-    }
-    let node = |state: u32| Node {
-        label: system.names.of(state),
-        group: system.colour_names[system.colours[state as usize] as usize].clone(),
-        initial: system.root == Some(state),
-        emphasised: system.acceptor().is_some_and(|acceptor| acceptor.accepting[state as usize]),
-        ..Node::default()
-    };
-    let arrows = system.lts.transitions().map(|(from, edge)| Arrow {
-        from: from as usize,
-        to: edge.state as usize,
-        label: system.labels[edge.label as usize].clone(),
-        ..Arrow::default()
-    });
-    let title = format!("{}, reduced", input.display());
-    Ok(Drawing {
-        title,
-        nodes: (0..system.lts.states()).map(node).collect(),
-        arrows: arrows.collect(),
-    })
 }

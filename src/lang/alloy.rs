@@ -4,6 +4,8 @@
 //! then gets a [`Plan`], which fixes its scopes, and [`lower`] turns a plan into a problem.
 
 mod dialect;
+mod front;
+mod instance;
 mod library;
 mod lower;
 mod modules;
@@ -17,17 +19,14 @@ mod survey;
 mod syntax;
 mod types;
 mod universe;
+mod xml;
 
-pub(crate) use dialect::resembles;
-pub(crate) use lower::{Lowered, Options, Origin, lower};
-pub(crate) use program::Program;
-pub(crate) use resolve::load;
-pub(crate) use scope::Plan;
-pub(crate) use solution::{Naming, Outline, Solution};
+pub(crate) use front::FRONT_END;
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::lower::{Options, lower};
+    use super::resolve::load;
     use crate::budget::Budget;
     use crate::formats::{Files, Source, fuzz};
 

@@ -4,6 +4,7 @@
 //! [expanded](expand) into [typed] expressions, and those are [lowered](lower) to the logic.
 
 mod expand;
+mod front;
 mod lower;
 mod mistake;
 mod read;
@@ -20,6 +21,9 @@ use crate::logic::{
 };
 use crate::span::Span;
 use expand::Expander;
+pub(crate) use front::FRONT_END;
+#[cfg(test)]
+pub(crate) use front::Remo;
 use lower::Lowerer;
 use mistake::Mistake;
 use scope::Scope;

@@ -1,23 +1,41 @@
 //! Verdicts, models and counts, as text and as JSON.
 
+mod details;
 mod json;
 mod text;
 
 use std::io::{self, Write};
 
+use crate::formats::Diagnostic;
 use crate::graph::Graph;
-use crate::solve::bounded::Value;
-use crate::solve::{Instance, Outcome, Table, Tally, Verdict};
+use crate::solve::{Instance, Outcome, Table, Tally, Value};
 
-/// How answers are printed.
+/// Writes answers as the program does, as text or as JSON.
+///
+/// ```
+/// let spec = remo::Spec::parse("type A = 2  set S : A")?;
+/// let mut line = Vec::new();
+/// remo::Style::new(true).tally(&mut line, &spec.question().count()?)?;
+/// assert_eq!(line, b"{\"classes\": \"3\", \"labelled\": \"4\"}\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Style<'a> {
-    pub json: bool,
-    /// The relations to leave out: a given structure, which only a picture needs.
-    pub hidden: &'a [&'a str],
+pub struct Style<'a> {
+    json: bool,
+    warnings: &'a [Diagnostic],
 }
 
-impl Style<'_> {
+impl<'a> Style<'a> {
+    /// JSON, or else text.
+    pub fn new(json: bool) -> Style<'a> {
+        Style { json, warnings: &[] }
+    }
+
+    /// Has JSON list these under `warnings`. Text leaves them to the caller.
+    pub fn with_warnings(self, warnings: &'a [Diagnostic]) -> Style<'a> {
+        Style { warnings, ..self }
+    }
+
     /// One outcome among several; `first` opens the list.
     pub fn result(self, out: &mut dyn Write, outcome: &Outcome, first: bool) -> io::Result<()> {
         let before = match (self.json, first) {
@@ -26,11 +44,7 @@ impl Style<'_> {
             (false, _) => "",
         };
         out.write_all(before.as_bytes())?;
-        if self.json {
-            json::outcome(out, outcome, self)
-        } else {
-            text::outcome(out, outcome, self)
-        }
+        if self.json { json::outcome(out, outcome, &[]) } else { text::outcome(out, outcome) }
     }
 
     /// The end of a list of outcomes. `cut` says why some are missing, if they are.
@@ -48,15 +62,16 @@ impl Style<'_> {
             out.write_all(b", ")?;
             json::unknown(out, reason)?;
         }
+        json::warnings(out, self.warnings)?;
         out.write_all(b"}\n")
     }
 
     /// An outcome that is the whole answer.
     pub fn only(self, out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
         if !self.json {
-            return text::outcome(out, outcome, self);
+            return text::outcome(out, outcome);
         }
-        json::outcome(out, outcome, self)?;
+        json::outcome(out, outcome, self.warnings)?;
         out.write_all(b"\n")
     }
 
@@ -72,17 +87,13 @@ impl Style<'_> {
 
     /// One model of an enumeration: a line of JSON, or a block of text.
     pub fn model(self, out: &mut Vec<u8>, model: &Instance) -> io::Result<()> {
-        if self.json {
-            json::instance(out, model, self)
-        } else {
-            text::instance(out, model, self, 2)
-        }?;
+        if self.json { json::instance(out, model) } else { text::instance(out, model, 2) }?;
         out.write_all(b"\n")
     }
 
     /// A count.
     pub fn tally(self, out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
-        if self.json { json::tally(out, tally) } else { text::tally(out, tally) }
+        if self.json { json::tally(out, tally, self.warnings) } else { text::tally(out, tally) }
     }
 
     /// The value of a query.
@@ -96,20 +107,6 @@ impl Style<'_> {
         }
         out.write_all(if self.json { b"}\n" } else { b"\n" })
     }
-
-    fn shown(self, tables: &[Table]) -> impl Iterator<Item = &Table> {
-        tables.iter().filter(move |table| !self.hidden.contains(&table.name.as_str()))
-    }
-}
-
-/// Whether the outcome counts as a failure, or as a success; `None` if it is unknown.
-pub(crate) fn is_failure(outcome: &Outcome) -> Option<bool> {
-    let has_model = match outcome.verdict {
-        Verdict::Unknown => return None,
-        verdict => matches!(verdict, Verdict::Fails | Verdict::Found),
-    };
-    let usual = matches!(outcome.verdict, Verdict::Fails | Verdict::None);
-    Some(outcome.expected.map_or(usual, |expected| expected != has_model))
 }
 
 /// The simple graph of a model: its `adj`, or else its only binary relation, on its first type.

@@ -1,9 +1,14 @@
 //! Answers in the user's own names, the same for every language and engine.
 
 use std::fmt;
-use std::sync::Arc;
 
 use num_bigint::BigUint;
+
+use super::proof::Diagram;
+use super::{Instance, Trace, scheme};
+use crate::automata::explicit::Nfa;
+use crate::formats::Source;
+use crate::span::Span;
 
 /// The answer to one property or command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,33 +48,92 @@ pub struct Tally {
     pub(crate) stopped: Option<String>,
 }
 
-/// A named set of tuples.
+/// What a term, a formula or an integer comes to in a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Table {
+#[non_exhaustive]
+pub enum Value {
+    /// That of a formula.
+    Truth(bool),
+    /// That of an integer.
+    Integer(i128),
+    /// That of a term: an instance whose one relation is called `value`.
+    Tuples(Instance),
+}
+
+/// A stretch of a file. Lines and columns are counted from 1, in characters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name.
+    pub file: String,
+    /// The line and the column of the first character.
+    pub start: (usize, usize),
+    /// Those of the character after the last.
+    pub end: (usize, usize),
+    /// Whether the file is not the user's own, but one that it opens.
+    pub(crate) is_in_module: bool,
+}
+
+impl Place {
+    /// Where a span lies among a document's sources.
+    pub(crate) fn of(sources: &[Source], span: Span) -> Place {
+        let source = sources.get(span.source as usize).unwrap_or(&sources[0]);
+        let [start, end] = [span.start, span.end].map(|at| source.position(at as usize));
+        Place { file: source.name.clone(), start, end, is_in_module: span.source > 0 }
+    }
+}
+
+/// The smallest part of a property that accounts for its failure.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// As it is written, on one line.
+    pub text: String,
+    /// Where it is written.
+    pub place: Place,
+    /// Its truth in the counterexample.
+    pub value: bool,
+}
+
+/// A member of a core.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Cause {
     pub name: String,
-    pub arity: usize,
-    /// The tuples end to end, as positions in [`Instance::atoms`].
-    pub cells: Vec<u32>,
+    pub place: Place,
+    /// Whether the name alone tells it from the others.
+    pub is_named: bool,
 }
 
-/// A model in the user's own names.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Instance {
-    /// The names of the atoms of all types, shared by the models of an enumeration.
-    pub(crate) atoms: Arc<Vec<String>>,
-    /// The atoms of each type or signature.
-    pub(crate) types: Vec<Table>,
-    pub(crate) relations: Vec<Table>,
-    /// The values of the outermost quantifiers.
-    pub(crate) witnesses: Vec<Table>,
-}
-
-/// A run of a system, or the states of a temporal instance.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Trace {
-    pub states: Vec<Instance>,
-    /// The state that follows the last, if the trace is a lasso.
-    pub loops_to: Option<usize>,
+/// What an outcome says beyond its verdict and its model. `report` has a JSON key for each.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Details {
+    /// The command's place in its file, from 0.
+    pub command: Option<usize>,
+    pub objective: Option<i128>,
+    pub failing_part: Option<Part>,
+    /// It holds only because nothing satisfies the axioms.
+    pub vacuous: bool,
+    pub core: Option<Vec<Cause>>,
+    /// The model is known to have the fewest atoms, where that is not a matter of course.
+    pub smallest: bool,
+    /// The model exists only because an integer wrapped.
+    pub overflow: bool,
+    /// No independent check could be made of the model.
+    pub unconfirmed: bool,
+    /// The method that found the invariant.
+    pub method: Option<String>,
+    /// A system's invariant, with its alphabet.
+    pub invariant: Option<(Nfa, Vec<String>)>,
+    pub holds_up_to: Option<u64>,
+    /// Each configuration of a system's run, spelt out.
+    pub run: Option<Vec<String>>,
+    /// `word` or `tree`, with the counterexample spelt out.
+    pub spelling: Option<(&'static str, String)>,
+    pub scheme: Option<scheme::Evidence>,
+    /// The property's automaton or the invariant, for a picture.
+    pub automaton: Option<Diagram>,
+    /// The model in the XML of its language.
+    pub xml: Option<String>,
 }
 
 /// A verdict with its evidence.
@@ -84,9 +148,8 @@ pub struct Outcome {
     pub(crate) trace: Option<Trace>,
     /// Further lines for a person: the failing part, a core, a path, a warning.
     pub(crate) notes: Vec<String>,
-    /// Further keys of the JSON answer.
-    pub(crate) details: serde_json::Map<String, serde_json::Value>,
-    /// Whether the file itself says to expect a model (Alloy's `expect`).
+    pub(crate) details: Details,
+    /// Whether the file itself says to expect a model.
     pub(crate) expected: Option<bool>,
 }
 
@@ -104,8 +167,31 @@ impl Outcome {
             model: None,
             trace: None,
             notes: Vec::new(),
-            details: serde_json::Map::new(),
+            details: Details::default(),
             expected: None,
         }
+    }
+
+    /// Whether it counts as a failure: a property that fails, no model, or a command whose result
+    /// is not what its file expects. `None` if the verdict is unknown.
+    pub fn is_failure(&self) -> Option<bool> {
+        let has_model = match self.verdict {
+            Verdict::Unknown => return None,
+            verdict => matches!(verdict, Verdict::Fails | Verdict::Found),
+        };
+        let usual = matches!(self.verdict, Verdict::Fails | Verdict::None);
+        Some(self.expected.map_or(usual, |expected| expected != has_model))
+    }
+
+    /// Records that the property holds only because the axioms have no model.
+    pub(crate) fn mark_vacuous(&mut self) {
+        self.notes.push("warning: it holds only because the axioms have no model".into());
+        self.details.vacuous = true;
+    }
+
+    /// Records that the model rests on one engine's word.
+    pub(crate) fn mark_unconfirmed(&mut self) {
+        self.notes.push("unconfirmed: the model is too large to be checked a second time".into());
+        self.details.unconfirmed = true;
     }
 }

@@ -8,7 +8,6 @@ mod check;
 mod engines;
 mod evaluate;
 mod explain;
-mod given;
 mod given_graph;
 mod listing;
 mod naming;
@@ -17,28 +16,40 @@ mod positions;
 mod race;
 mod sizes;
 mod space;
-mod verify;
-
-use std::ops::ControlFlow;
+pub(super) mod verify;
 
 use crate::budget::{Budget, Stop};
-use crate::formats::Diagnostic;
+use crate::formats::{Diagnostic, Source};
+pub(crate) use crate::lang::{Scope, given::Given};
 use crate::logic::{Count, Model, Problem, Sense};
-use crate::solve::{Instance, Outcome, Tally, Verdict};
+use crate::solve::{Options, Outcome, Sink, Tally, Verdict};
 pub use engines::Engine;
 pub(crate) use engines::Engines;
-pub(crate) use evaluate::{Value, evaluate};
-pub(crate) use given::Given;
-pub(crate) use given_graph::{Fill, GivenGraph};
+pub(crate) use evaluate::evaluate;
+pub use given_graph::Fill;
+pub(crate) use given_graph::GivenGraph;
 pub(crate) use positions::read_positions;
-pub(crate) use sizes::Scope;
 pub(crate) use space::{Inputs, Space};
+pub(crate) use verify::Checked;
 
 /// Why a question was not taken up.
 #[derive(Debug)]
 pub(crate) enum Refusal {
     Input(Diagnostic),
     Stopped(Stop),
+}
+
+impl Refusal {
+    /// A formula of these sources that is outside an engine's fragment is bad input.
+    pub fn within(sources: &[Source], stop: Stop) -> Refusal {
+        match stop {
+            Stop::Unsupported { span, reason } => {
+                let source = sources.get(span.source as usize).unwrap_or(&sources[0]);
+                source.error_at(span, reason).into()
+            }
+            stop => stop.into(),
+        }
+    }
 }
 
 impl From<Diagnostic> for Refusal {
@@ -59,8 +70,7 @@ pub(crate) struct Solver<'a> {
     space: &'a Space<'a>,
     engines: &'a Engines,
     budget: &'a Budget,
-    /// Whether an answer of "no model" names the axioms that it needs.
-    cores: bool,
+    options: &'a Options,
 }
 
 impl<'a> Solver<'a> {
@@ -68,6 +78,7 @@ impl<'a> Solver<'a> {
     pub fn new(
         space: &'a Space<'a>,
         engines: &'a Engines,
+        options: &'a Options,
         budget: &'a Budget,
     ) -> Result<Solver<'a>, Diagnostic> {
         if engines.engine == Engine::Automaton {
@@ -81,16 +92,11 @@ impl<'a> Solver<'a> {
             if let Err(Stop::Unsupported { span, reason }) =
                 crate::mso::admits(&problem, space.spec.objective)
             {
-                let error = space.source.error_at(span, reason);
+                let error = space.text.error_at(span, reason);
                 return Err(error.help("the other engines take any formula: leave out --engine"));
             }
         }
-        Ok(Solver { space, engines, budget, cores: false })
-    }
-
-    /// Has each answer of "no model" name the axioms that it needs.
-    pub fn with_cores(self, cores: bool) -> Solver<'a> {
-        Solver { cores, ..self }
+        Ok(Solver { space, engines, budget, options })
     }
 
     /// The problem of each frame, with these constraints after the axioms.
@@ -105,7 +111,7 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn find_in(self, problem: &Problem, budget: &Budget) -> Result<Option<Model>, Stop> {
+    fn find_in(self, problem: &Problem, budget: &Budget) -> Result<Option<Checked>, Stop> {
         budget.poll()?;
         self.engines.find(self.space.task(problem), budget)
     }
@@ -133,25 +139,28 @@ impl<'a> Solver<'a> {
                 outcome
             }
         };
-        if let Some((problem, model, value)) = best {
+        if let Some((problem, Checked { model, is_confirmed }, value)) = best {
             let axioms = self.space.spec.axioms.iter().map(|axiom| axiom.formula);
             let witnesses = explain::witnesses(&problem, &model, axioms, self.budget);
             outcome.model = Some(self.space.instance(&problem.bounds, &model, &witnesses));
             outcome.notes.extend(self.space.spelling(&model));
             if let Some(objective) = self.space.spec.objective {
-                outcome.details.insert("objective".into(), value.to_string().into());
+                outcome.details.objective = Some(value);
                 outcome.notes.push(match (result, objective.sense) {
                     (Err(_), _) => format!("the best so far is {value}"),
                     (Ok(()), Sense::Minimize) => format!("the minimum is {value}"),
                     (Ok(()), Sense::Maximize) => format!("the maximum is {value}"),
                 });
             }
+            if !is_confirmed {
+                outcome.mark_unconfirmed();
+            }
         }
         outcome
     }
 
     /// Keeps in `best` the best model so far, and among equals the first.
-    fn search(self, best: &mut Option<(Problem, Model, i128)>) -> Result<(), Stop> {
+    fn search(self, best: &mut Option<(Problem, Checked, i128)>) -> Result<(), Stop> {
         for problem in self.problems("finding", &[]) {
             let Some(objective) = self.space.spec.objective else {
                 let Some(model) = self.find_in(&problem, self.budget)? else { continue };
@@ -176,23 +185,21 @@ impl<'a> Solver<'a> {
     }
 
     /// One model of each class, or if `labelled` every model, until `sink` has had enough.
-    pub fn enumerate(
-        self,
-        labelled: bool,
-        sink: &(dyn Fn(Instance) -> ControlFlow<()> + Sync),
-    ) -> Result<(), Stop> {
-        let ended = std::sync::OnceLock::new();
+    /// Tells how many of them could not be confirmed.
+    pub fn enumerate(self, labelled: bool, sink: Sink<'_>) -> Result<u64, Stop> {
+        let (ended, mut unconfirmed) = (std::sync::OnceLock::new(), 0);
         for problem in self.problems("models", &[]) {
             let named = |model: Model| {
                 let flow = sink(self.space.instance(&problem.bounds, &model, &[]));
                 flow.map_break(|()| *ended.get_or_init(|| ()))
             };
-            self.engines.enumerate(self.space.task(&problem), labelled, self.budget, &named)?;
+            unconfirmed +=
+                self.engines.enumerate(self.space.task(&problem), labelled, self.budget, &named)?;
             if ended.get().is_some() {
                 break;
             }
         }
-        Ok(())
+        Ok(unconfirmed)
     }
 
     /// The number of models in all frames together.

@@ -12,7 +12,7 @@ use std::time::Duration;
 use super::Outcome;
 use crate::automata::term::{Shape, Term};
 use crate::budget::{Budget, Stop};
-use crate::formats::Source;
+use crate::lang::Text;
 use crate::logic::Spec;
 use crate::regular::Monadic;
 use confirm::Judge;
@@ -35,32 +35,18 @@ pub(crate) struct Options {
     pub draw: bool,
 }
 
-/// The answer to one property.
-#[derive(Clone, Debug)]
-pub(crate) struct Proof {
-    pub outcome: Outcome,
-    /// The automaton of the property, or the invariant of a system, if it was asked for.
-    pub diagram: Option<Diagram>,
-}
-
-impl From<Outcome> for Proof {
-    fn from(outcome: Outcome) -> Proof {
-        Proof { outcome, diagram: None }
-    }
-}
-
 /// Proves or refutes each property of a word or tree spec, and hands the answers to `receive`,
 /// which sees each as soon as it is known.
 ///
 /// It fails with [`Stop::Unsupported`], before any answer, if the spec is not monadic.
 pub(crate) fn prove_spec<T>(
-    source: &Source,
+    text: Text<'_>,
     spec: &Spec,
     options: Options,
     budget: &Budget,
-    receive: impl FnOnce(&mut dyn Iterator<Item = Proof>) -> T,
+    receive: impl FnOnce(&mut dyn Iterator<Item = Outcome>) -> T,
 ) -> Result<T, Stop> {
-    let (monadic, judge) = (Monadic::new(spec)?, Judge { source, spec });
+    let (monadic, judge) = (Monadic::new(spec)?, Judge { text, spec });
     Ok(if is_system(spec) {
         receive(&mut systems::prove(judge, &monadic, options, budget).into_iter())
     } else {

@@ -3,41 +3,45 @@
 mod environment;
 mod tree;
 
-use serde_json::json;
-
-use super::{Outcome, Verdict};
+use super::{Options, Outcome, Verdict};
 use crate::budget::{Budget, Stop};
 use crate::formats::hrs::SchemeFile;
-pub(crate) use crate::hors::Acceptance;
-use crate::hors::{self, Certificate, Derivations, Witness};
+use crate::hors::{self, Acceptance, Certificate, Derivations, Witness};
 use environment::Listing;
 
 /// A scheme file states one property, and gives it no name.
-const PROPERTY: &str = "accepted";
+pub(super) const PROPERTY: &str = "accepted";
 
 /// An environment of up to this many types is listed without being asked for.
 const SHORT_ENVIRONMENT: usize = 12;
 
-/// What to decide, and how much of the evidence to give.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    pub acceptance: Acceptance,
-    /// The number of nodes after which a counterexample is cut.
-    pub max_nodes: usize,
-    /// List the type environment, however long it is and whatever the verdict.
-    pub types: bool,
-    /// Give a counterexample as a model too.
-    pub model: bool,
+/// The number of nodes after which a counterexample is cut, unless the caller says.
+const MAX_NODES: u32 = 500;
+
+/// What shows the verdict on a scheme.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Evidence {
+    /// `trivial` or `co-trivial`.
+    pub acceptance: &'static str,
+    pub counterexample: Option<tree::Counterexample>,
+    /// Whether a state in a type stands for the trees that are rejected from it.
+    pub rejecting: bool,
+    /// Whether the derivations of the types are finite.
+    pub finite: bool,
+    /// The number of types.
+    pub size: usize,
+    /// The abbreviations and the types, if they are listed.
+    pub listing: Option<[Vec<String>; 2]>,
 }
 
 /// Whether the file's automaton accepts the tree of its scheme.
-pub(crate) fn prove(file: &SchemeFile, options: Options, budget: &Budget) -> Outcome {
+pub(crate) fn prove(file: &SchemeFile, options: &Options, budget: &Budget) -> Outcome {
     budget.stats().set("order", file.scheme.order);
     decide(file, options, budget)
         .unwrap_or_else(|stop| Outcome::new(PROPERTY, Verdict::Unknown, stop.to_string()))
 }
 
-fn decide(file: &SchemeFile, options: Options, budget: &Budget) -> Result<Outcome, Stop> {
+fn decide(file: &SchemeFile, options: &Options, budget: &Budget) -> Result<Outcome, Stop> {
     let mut certificate = hors::decide(&file.scheme, &file.automaton, options.acceptance, budget)?;
     let verdict = if certificate.dual { Verdict::Fails } else { Verdict::Holds };
     let acceptance = match options.acceptance {
@@ -47,17 +51,21 @@ fn decide(file: &SchemeFile, options: Options, budget: &Budget) -> Result<Outcom
     let count = certificate.bindings().len();
     let summary = format!("{acceptance} acceptance; {} checked", counted(count, "type"));
     let mut outcome = Outcome::new(PROPERTY, verdict, summary);
-    outcome.details.insert("acceptance".to_owned(), json!(acceptance));
+    let mut shown = None;
     if verdict == Verdict::Fails {
-        let (witness, run) = counterexample(file, &mut certificate, options.max_nodes, budget)?;
-        tree::describe(file, &witness, run, options.max_nodes, &mut outcome);
-        outcome.model = options.model.then(|| tree::instance(&file.scheme, &witness));
+        let limit = options.max_nodes.unwrap_or(MAX_NODES).max(1) as usize;
+        let (witness, run) = counterexample(file, &mut certificate, limit, budget)?;
+        shown = Some(tree::describe(file, &witness, run, limit, &mut outcome));
+        outcome.model = Some(tree::instance(&file.scheme, &witness));
     }
-    let mut environment = json!({
-        "states": if certificate.dual { "rejecting" } else { "accepting" },
-        "derivations": if certificate.derivations == Derivations::Finite { "finite" } else { "infinite" },
-        "size": count,
-    });
+    let mut evidence = Evidence {
+        acceptance,
+        counterexample: shown,
+        rejecting: certificate.dual,
+        finite: certificate.derivations == Derivations::Finite,
+        size: count,
+        listing: None,
+    };
     if options.types || verdict == Verdict::Holds && count <= SHORT_ENVIRONMENT {
         let listing = Listing::of(file, &certificate, budget)?;
         if certificate.dual {
@@ -66,12 +74,11 @@ fn decide(file: &SchemeFile, options: Options, budget: &Budget) -> Result<Outcom
                 .push("in these types, a state stands for the trees rejected from it".to_owned());
         }
         outcome.notes.extend(listing.abbreviations.iter().chain(&listing.bindings).cloned());
-        environment["abbreviations"] = json!(listing.abbreviations);
-        environment["types"] = json!(listing.bindings);
+        evidence.listing = Some([listing.abbreviations, listing.bindings]);
     } else if verdict == Verdict::Holds {
         outcome.notes.push("--types lists the environment".to_owned());
     }
-    outcome.details.insert("environment".to_owned(), environment);
+    outcome.details.scheme = Some(evidence);
     Ok(outcome)
 }
 

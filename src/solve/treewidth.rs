@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::bounded::{Engine, Engines, GivenGraph, Inputs, Refusal, Solver, Space};
-use super::{Outcome, Verdict};
+use super::{Options, Outcome, Verdict};
 use crate::budget::{Budget, Stop};
-use crate::formats::Source;
 use crate::graph::{Graph, decomposition::Decomposition};
+use crate::lang::{Backdrop, Text};
 use crate::logic::{Bounds, Named, Problem, Spec};
 use crate::mso::{self, Question};
 pub(crate) use crate::mso::{Family, Sketch};
@@ -27,7 +27,7 @@ fn problem(spec: &Spec, property: Option<&Named>) -> Problem {
 ///
 /// Fails at once with [`Stop::Unsupported`] if any of them is not monadic.
 pub(crate) fn prove<'a>(
-    source: &'a Source,
+    text: Text<'a>,
     spec: &'a Spec,
     family: Family,
     budget: &'a Budget,
@@ -41,7 +41,7 @@ pub(crate) fn prove<'a>(
     Ok(spec.properties.iter().map(move |property| {
         budget.stats().begin(format!("{}: states", property.name));
         let decided = match mso::smallest(&problem(spec, Some(property)), family, budget) {
-            Ok(Some(graph)) => refute(source, spec, property, graph, budget),
+            Ok(Some(graph)) => refute(text, spec, property, graph, budget),
             Ok(None) => Ok(Outcome::new(&property.name, Verdict::Holds, &scope)),
             Err(stop) => Err(stop),
         };
@@ -50,8 +50,7 @@ pub(crate) fn prove<'a>(
         let has_no_model =
             || matches!(mso::smallest(&problem(spec, None), family, budget), Ok(None));
         if outcome.verdict == Verdict::Holds && *vacuous.get_or_insert_with(has_no_model) {
-            outcome.notes.push("warning: it holds only because the axioms have no model".into());
-            outcome.details.insert("vacuous".into(), true.into());
+            outcome.mark_vacuous();
         }
         outcome
     }))
@@ -59,7 +58,7 @@ pub(crate) fn prove<'a>(
 
 /// Checks a property on the graph that is claimed to refute it, which also explains the failure.
 fn refute(
-    source: &Source,
+    text: Text<'_>,
     spec: &Spec,
     property: &Named,
     mut graph: Graph,
@@ -74,10 +73,16 @@ fn refute(
         Refusal::Input(error) => Stop::Fault(error.to_string()),
         Refusal::Stopped(stop) => stop,
     };
-    let space = Space::new(source, spec, &inputs, budget).map_err(stopped)?;
+    let space = Space::new(text, spec, &inputs, budget).map_err(stopped)?;
     let engines = Engines { engine, ..Engines::default() };
-    let solver = Solver::new(&space, &engines, budget).map_err(|error| stopped(error.into()))?;
-    let refuted = solver.check().find(|outcome| outcome.verdict != Verdict::Holds);
+    let options = Options::default();
+    let solver =
+        Solver::new(&space, &engines, &options, budget).map_err(|error| stopped(error.into()))?;
+    let mut refuted = solver.check().find(|outcome| outcome.verdict != Verdict::Holds);
+    // The graph is the answer here, and not something that the user gave.
+    if let Some(model) = refuted.as_mut().and_then(|outcome| outcome.model.as_mut()) {
+        model.backdrop = Backdrop::default();
+    }
     refuted.ok_or_else(|| Stop::Fault("a counterexample graph has the property".into()))
 }
 

@@ -244,7 +244,6 @@ pub(crate) struct Program {
     pub commands: Vec<Command>,
     /// What the user should know about how the files were read.
     pub notes: Vec<String>,
-    #[allow(dead_code)]
     pub warnings: Vec<Diagnostic>,
     pub(super) sigs: Vec<Sig>,
     pub(super) fields: Vec<Field>,

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::Style;
+use super::details;
+use crate::formats::Diagnostic;
 use crate::solve::{Instance, Outcome, Table, Tally};
 
 fn string(out: &mut (impl Write + ?Sized), text: &str) -> io::Result<()> {
@@ -60,15 +61,12 @@ fn tables<'a, W: Write + ?Sized>(
     out.write_all(b"}")
 }
 
-pub(super) fn instance(
-    out: &mut (impl Write + ?Sized),
-    model: &Instance,
-    style: Style<'_>,
-) -> io::Result<()> {
+pub(super) fn instance(out: &mut (impl Write + ?Sized), model: &Instance) -> io::Result<()> {
     out.write_all(b"{\"types\": ")?;
     tables(out, &model.types, |out, table| atoms(out, &table.cells, &model.atoms))?;
     out.write_all(b", \"relations\": ")?;
-    tables(out, style.shown(&model.relations), |out, table| tuples(out, table, &model.atoms))?;
+    let shown = model.relations.iter().filter(|t| !model.backdrop.in_json.contains(&&*t.name));
+    tables(out, shown, |out, table| tuples(out, table, &model.atoms))?;
     if !model.witnesses.is_empty() {
         out.write_all(b", \"witnesses\": ")?;
         tables(out, &model.witnesses, |out, table| tuples(out, table, &model.atoms))?;
@@ -76,7 +74,11 @@ pub(super) fn instance(
     out.write_all(b"}")
 }
 
-pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) -> io::Result<()> {
+pub(super) fn outcome(
+    out: &mut dyn Write,
+    outcome: &Outcome,
+    warned: &[Diagnostic],
+) -> io::Result<()> {
     out.write_all(b"{")?;
     if !outcome.name.is_empty() {
         out.write_all(b"\"name\": ")?;
@@ -91,14 +93,8 @@ pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) 
     if let Some(expected) = outcome.expected {
         write!(out, ", \"expect\": {}", u8::from(expected))?;
     }
-    for (key, value) in &outcome.details {
-        out.write_all(b", ")?;
-        string(out, key)?;
-        match value.as_str() {
-            // The value of an objective is a number, even past the 64 bits of a JSON value here.
-            Some(digits) if key == "objective" => write!(out, ": {digits}")?,
-            _ => write!(out, ": {value}")?,
-        }
+    for (key, value) in details::keys(&outcome.details) {
+        write!(out, ", \"{key}\": {value}")?;
     }
     if !outcome.notes.is_empty() {
         out.write_all(b", \"notes\": ")?;
@@ -106,15 +102,16 @@ pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) 
     }
     if let Some(model) = &outcome.model {
         out.write_all(b", \"model\": ")?;
-        instance(out, model, style)?;
+        instance(out, model)?;
     }
     if let Some(trace) = &outcome.trace {
         out.write_all(b", \"trace\": ")?;
-        array(out, &trace.states, |out, state| instance(out, state, style))?;
+        array(out, &trace.states, instance)?;
         if let Some(state) = trace.loops_to {
             write!(out, ", \"loops_to\": {state}")?;
         }
     }
+    warnings(out, warned)?;
     out.write_all(b"}")
 }
 
@@ -124,11 +121,26 @@ pub(super) fn unknown(out: &mut dyn Write, reason: &str) -> io::Result<()> {
     string(out, reason)
 }
 
-pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
+/// The key that follows the others if there are warnings.
+pub(super) fn warnings(out: &mut dyn Write, warnings: &[Diagnostic]) -> io::Result<()> {
+    if warnings.is_empty() {
+        return Ok(());
+    }
+    out.write_all(b", \"warnings\": ")?;
+    array(out, warnings, |out, warning| write!(out, "{}", details::diagnostic(warning)))
+}
+
+pub(super) fn tally(out: &mut dyn Write, tally: &Tally, warned: &[Diagnostic]) -> io::Result<()> {
     let classes = tally.classes.as_ref().map(|classes| format!("\"classes\": \"{classes}\", "));
-    let counts = format!("{{{}\"labelled\": \"{}\"}}", classes.unwrap_or_default(), tally.labelled);
-    let Some(reason) = &tally.stopped else { return writeln!(out, "{counts}") };
+    let counts = format!("{}\"labelled\": \"{}\"", classes.unwrap_or_default(), tally.labelled);
     out.write_all(b"{")?;
-    unknown(out, reason)?;
-    writeln!(out, ", \"at_least\": {counts}}}")
+    match &tally.stopped {
+        Some(reason) => {
+            unknown(out, reason)?;
+            write!(out, ", \"at_least\": {{{counts}}}")?;
+        }
+        None => out.write_all(counts.as_bytes())?,
+    }
+    warnings(out, warned)?;
+    out.write_all(b"}\n")
 }

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::{Style, is_failure};
 use crate::solve::{Instance, Outcome, Table, Tally};
 
 /// Lists are wrapped at this column.
@@ -20,7 +19,7 @@ fn visible(text: &str) -> Cow<'_, str> {
     text.chars().map(shown).collect::<String>().into()
 }
 
-pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) -> io::Result<()> {
+pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
     if !outcome.name.is_empty() {
         write!(out, "{}: ", visible(&outcome.name))?;
     }
@@ -28,40 +27,39 @@ pub(super) fn outcome(out: &mut dyn Write, outcome: &Outcome, style: Style<'_>) 
     if !outcome.summary.is_empty() {
         write!(out, " ({})", visible(&outcome.summary))?;
     }
-    match outcome.expected.and(is_failure(outcome)) {
+    match outcome.expected.and(outcome.is_failure()) {
         Some(true) => writeln!(out, ", which is NOT what the file expects")?,
         Some(false) => writeln!(out, ", as expected")?,
         None => writeln!(out)?,
     }
-    let states = outcome.trace.as_ref().map_or(&[][..], |trace| &trace.states);
-    if let Some(model) = outcome.model.as_ref().filter(|model| !states.contains(model)) {
-        instance(out, model, style, 2)?;
+    // The notes spell out a system's run, a line for each step, and a scheme's counterexample.
+    let trace = outcome.trace.as_ref().filter(|_| outcome.details.run.is_none());
+    let model = outcome.model.as_ref().filter(|_| outcome.details.scheme.is_none());
+    let states = trace.map_or(&[][..], |trace| &trace.states);
+    if let Some(model) = model.filter(|model| !states.contains(model)) {
+        instance(out, model, 2)?;
     }
     for (index, state) in states.iter().enumerate() {
         writeln!(out, "  state {index}")?;
-        instance(out, state, style, 4)?;
+        instance(out, state, 4)?;
     }
-    if let Some(state) = outcome.trace.as_ref().and_then(|trace| trace.loops_to) {
+    if let Some(state) = trace.and_then(|trace| trace.loops_to) {
         writeln!(out, "  then back to state {state}")?;
     }
     for line in outcome.notes.iter().flat_map(|note| note.lines()) {
         writeln!(out, "  {}", visible(line))?;
     }
-    if outcome.model.is_some() || !states.is_empty() {
+    if model.is_some() || !states.is_empty() {
         writeln!(out)?;
     }
     Ok(())
 }
 
-pub(super) fn instance(
-    out: &mut dyn Write,
-    model: &Instance,
-    style: Style<'_>,
-    indent: usize,
-) -> io::Result<()> {
+pub(super) fn instance(out: &mut dyn Write, model: &Instance, indent: usize) -> io::Result<()> {
     let label = |prefix: &str, table: &Table| format!("{prefix}{}", visible(&table.name));
     let types = model.types.iter().map(|table| (label("", table), table, true));
-    let relations = style.shown(&model.relations).map(|table| (label("", table), table, false));
+    let shown = model.relations.iter().filter(|t| !model.backdrop.in_text.contains(&&*t.name));
+    let relations = shown.map(|table| (label("", table), table, false));
     let witnesses = model.witnesses.iter().map(|table| (label("with ", table), table, false));
     let tables: Vec<_> = types.chain(relations).chain(witnesses).collect();
     let width =

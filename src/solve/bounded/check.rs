@@ -3,14 +3,11 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use super::{Engine, Solver, Space, explain, verify};
+use super::{Checked, Engine, Solver, Space, explain, verify};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Bound, Expr, Logic, Model, Named, Node, Problem, Quantifier, TupleSet};
 use crate::sat;
-use crate::solve::{Outcome, Verdict};
-
-/// The least time that is given to asking whether the axioms have a model at all.
-const VACUITY_TIME: Duration = Duration::from_millis(500);
+use crate::solve::{Cause, Outcome, Place, Verdict};
 
 impl<'a> Solver<'a> {
     /// The verdict on each property in turn.
@@ -23,13 +20,10 @@ impl<'a> Solver<'a> {
             if outcome.model.is_some() {
                 consistent = Some(true);
             } else if outcome.verdict == Verdict::Holds {
-                consistent =
-                    consistent.or_else(|| self.has_model(start.elapsed().max(VACUITY_TIME)));
+                consistent = consistent
+                    .or_else(|| self.has_model(verify::time_for_vacuity(start.elapsed())));
                 if consistent == Some(false) {
-                    outcome
-                        .notes
-                        .push("warning: it holds only because the axioms have no model".into());
-                    outcome.details.insert("vacuous".into(), true.into());
+                    outcome.mark_vacuous();
                 }
             }
             if outcome.verdict == Verdict::Holds {
@@ -80,7 +74,7 @@ impl<'a> Solver<'a> {
         self,
         negated: &Problem,
         property: Expr,
-    ) -> Result<Option<(Model, bool)>, Stop> {
+    ) -> Result<Option<(Checked, bool)>, Stop> {
         let mut problem = negated.clone();
         problem.constraints.pop();
         problem.constraints.push(property);
@@ -90,7 +84,8 @@ impl<'a> Solver<'a> {
         problem.constraints.pop();
         if problem.constraints.is_empty() {
             let values = problem.bounds.relations.into_iter().map(|bound| bound.lower);
-            return Ok(Some((Model::new(values.collect()), false)));
+            let model = Model::new(values.collect());
+            return Ok(Some((Checked { model, is_confirmed: true }, false)));
         }
         Ok(self.find_in(&problem, self.budget)?.map(|model| (model, false)))
     }
@@ -108,7 +103,7 @@ impl<'a> Solver<'a> {
 
     /// If cores are wanted, names the axioms that leave no model together with `goal`.
     pub(super) fn add_core(self, goal: &[Expr], outcome: &mut Outcome) {
-        if !self.cores {
+        if !self.options.core {
             return;
         }
         let axioms = &self.space.spec.axioms;
@@ -120,7 +115,12 @@ impl<'a> Solver<'a> {
                     true => "core: no axiom is needed".to_owned(),
                     false => format!("core: {}", names.join(", ")),
                 });
-                outcome.details.insert("core".into(), names.into());
+                let cause = |&axiom: &usize| {
+                    let Named { name, span, .. } = &axioms[axiom];
+                    let place = Place::of(self.space.text.sources, *span);
+                    Cause { name: name.clone(), place, is_named: true }
+                };
+                outcome.details.core = Some(core.iter().map(cause).collect());
             }
             Err(stop) => outcome.notes.push(format!("the core is unknown: {stop}")),
         }
@@ -150,7 +150,7 @@ impl Space<'_> {
         let relations = bounds.relations.iter().zip(&found.relations).map(value).collect();
         let model = Model { relations, witnesses: found.witnesses.clone() };
         let problem = self.problem(bounds, &self.negations[..1]);
-        verify::confirm(&problem, &model, Engine::Automaton, Duration::ZERO, budget)?;
+        let model = verify::confirm(&problem, model, Engine::Automaton, Duration::ZERO, budget)?;
         Ok(self.evidence(&self.spec.properties[0], &problem, &model, false, budget))
     }
 
@@ -159,7 +159,7 @@ impl Space<'_> {
         &self,
         property: &Named,
         problem: &Problem,
-        model: &Model,
+        Checked { model, is_confirmed }: &Checked,
         truth: bool,
         budget: &Budget,
     ) -> Outcome {
@@ -172,6 +172,9 @@ impl Space<'_> {
         };
         outcome.model = Some(self.instance(&problem.bounds, model, &witnesses));
         outcome.notes.extend(self.spelling(model));
+        if !is_confirmed {
+            outcome.mark_unconfirmed();
+        }
         outcome
     }
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use num_bigint::BigUint;
 
 use super::race::Race;
-use super::{GivenGraph, verify};
+use super::{Checked, GivenGraph, verify};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Count, Model, Node, Objective, Problem, Sense, Shard};
 use crate::{mso, sat, search};
@@ -179,15 +179,13 @@ impl Engines {
     }
 
     /// One model, which has been checked.
-    pub fn find(&self, task: Task<'_>, budget: &Budget) -> Result<Option<Model>, Stop> {
+    pub fn find(&self, task: Task<'_>, budget: &Budget) -> Result<Option<Checked>, Stop> {
         let choice = self.choose(task, Goal::One(None), budget)?;
         let start = Instant::now();
         let (engine, model) =
             self.settle(choice, budget, |engine, budget| self.find_by(engine, task, budget))?;
-        if let Some(model) = &model {
-            verify::confirm(task.problem, model, engine, start.elapsed(), budget)?;
-        }
-        Ok(model)
+        let checked = |model| verify::confirm(task.problem, model, engine, start.elapsed(), budget);
+        model.map(checked).transpose()
     }
 
     /// One model from one engine, unchecked.
@@ -210,7 +208,7 @@ impl Engines {
         task: Task<'_>,
         objective: Objective,
         budget: &Budget,
-        best: &mut Option<(Model, i128)>,
+        best: &mut Option<(Checked, i128)>,
     ) -> Result<(), Stop> {
         let (problem, choice) =
             (task.problem, self.choose(task, Goal::One(Some(objective)), budget)?);
@@ -239,12 +237,12 @@ impl Engines {
             }
         };
         if let Some((engine, model, value)) = found {
-            let confirmed = verify::confirm(problem, &model, engine, start.elapsed(), &budget)
-                .and_then(|()| verify::confirm_value(problem, &model, objective, value, &budget));
-            if confirmed.is_err() {
-                return result.and(confirmed);
+            let checked = verify::confirm(problem, model, engine, start.elapsed(), &budget)
+                .and_then(|found| verify::confirm_value(problem, found, objective, value, &budget));
+            match checked {
+                Ok(checked) => *best = Some((checked, value)),
+                Err(stop) => return result.and(Err(stop)),
             }
-            *best = Some((model, value));
         }
         result
     }

@@ -5,28 +5,20 @@ use std::cell::RefCell;
 use super::{Engines, Inputs, Refusal, Space, verify};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
-use crate::lang::remo::{Query, parse, parse_query};
+use crate::lang::Text;
 use crate::logic::{Bound, Columns, Evaluator, Kind, Model, Named, Node, SortId, Spec, TupleSet};
-use crate::solve::Instance;
-
-/// What a query comes to.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Value {
-    Truth(bool),
-    Integer(i128),
-    /// An instance with just one relation.
-    Tuples(Instance),
-}
+use crate::solve::Value;
 
 /// Evaluates `query`, which may also use the names of the model's atoms and witnesses.
 pub(crate) fn evaluate(
-    source: &Source,
+    text: Text<'_>,
+    spec: &Spec,
     inputs: &Inputs,
     query: &Source,
     budget: &Budget,
 ) -> Result<Value, Refusal> {
     let quiet = Inputs { notify: None, ..inputs.clone() };
-    let plain = Space::new(source, without_statements(parse(source)?), &quiet, budget)?;
+    let plain = Space::new(text, without_statements(spec.clone()), &quiet, budget)?;
     if plain.frames().nth(1).is_some() {
         let error = Diagnostic::new(format!("the model is not fixed: {}", plain.describe_all()));
         return Err(error.help("give one with --given, --graph, --word or --tree").into());
@@ -37,7 +29,7 @@ pub(crate) fn evaluate(
         borrowed.borrow_mut().push(value);
         Some(columns)
     };
-    let (spec, written) = parse_query(source, Query { source: query, constants: &constants })?;
+    let (spec, written) = text.syntax.query(text.sources, query, &constants)?;
     let (mut spec, borrowed) = (without_statements(spec), borrowed.into_inner());
     let first_borrowed = spec.logic.relations.len() - borrowed.len();
     // As an axiom, the query has the constants that it mentions built.
@@ -46,7 +38,7 @@ pub(crate) fn evaluate(
         formula: written,
         span: spec.logic.span(written),
     });
-    let space = Space::new(source, spec, &quiet, budget)?;
+    let space = Space::new(text, spec, &quiet, budget)?;
     let Some(mut bounds) = space.frames().next() else {
         return Err(Diagnostic::new("no tree has this size").into());
     };

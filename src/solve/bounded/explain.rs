@@ -5,7 +5,7 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{
     Binder, Evaluator, Expr, Logic, Model, Named, Node, Problem, Quantifier, TupleSet, VarId,
 };
-use crate::solve::Outcome;
+use crate::solve::{Outcome, Part, Place};
 use crate::span::Span;
 
 /// The values of outer variables.
@@ -51,10 +51,12 @@ pub(super) fn failure(
         }
         negated = matches!(problem.logic.node(formula), Node::Not(_));
     }
-    let text = &space.source.text[place.start as usize..place.end as usize];
+    let text =
+        &space.text.sources[place.source as usize].text[place.start as usize..place.end as usize];
     let code = text.lines().map(|line| line.split("//").next().unwrap_or(line));
     let text = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-    let (line, column) = space.source.position(place.start as usize);
+    let place = Place::of(space.text.sources, place);
+    let line = place.start.0;
     let mut note = format!("`{text}` (line {line}) is {truth}");
     if let Some((term, tuples)) = walk.cause().filter(|(_, tuples)| !tuples.is_empty()) {
         let columns = problem.logic.columns(term);
@@ -64,8 +66,7 @@ pub(super) fn failure(
         note += &format!(", because of {}{more}", quoted.join(", "));
     }
     outcome.notes.push(note);
-    let part = serde_json::json!({"text": text, "line": line, "column": column, "value": truth});
-    outcome.details.insert("failing_part".into(), part);
+    outcome.details.failing_part = Some(Part { text, place, value: truth });
     walk.witnesses
 }
 

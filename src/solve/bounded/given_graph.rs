@@ -21,10 +21,10 @@ pub(crate) struct GivenGraph {
 /// A set to fill from an attribute: `S=name` takes the atoms where it is true, `S=name:value`
 /// those where it has that value.
 #[derive(Clone, Debug)]
-pub(crate) struct Fill {
-    pub set: String,
-    pub attribute: String,
-    pub value: Option<String>,
+pub struct Fill {
+    pub(crate) set: String,
+    pub(crate) attribute: String,
+    pub(crate) value: Option<String>,
 }
 
 impl FromStr for Fill {

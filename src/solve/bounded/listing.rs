@@ -1,7 +1,7 @@
 //! Enumeration on the chosen engine, or on two that race without repeating a class.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
@@ -17,15 +17,17 @@ use crate::{mso, sat, search};
 
 impl Engines {
     /// One checked model of each class, or if `labelled` all its renamings, until `sink` ends it.
+    /// Tells how many of them could not be confirmed.
     pub fn enumerate(
         &self,
         task: Task<'_>,
         labelled: bool,
         budget: &Budget,
         sink: Sink<'_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<u64, Stop> {
         let (problem, choice) = (task.problem, self.choose(task, Goal::All, budget)?);
         let (failure, ended) = (OnceLock::new(), AtomicBool::new(false));
+        let unconfirmed = AtomicU64::new(0);
         let note = |result: Result<bool, Stop>| {
             if result.map_err(|stop| failure.set(stop)) != Ok(false) {
                 ended.store(true, Relaxed);
@@ -34,8 +36,13 @@ impl Engines {
         };
         let emit = |engine, model: Model| {
             let checked = |model: Model| {
-                let confirmed = verify::confirm(problem, &model, engine, Duration::ZERO, budget);
-                note(confirmed.map(|()| sink(model).is_break()))
+                let confirmed = verify::confirm(problem, model, engine, Duration::ZERO, budget);
+                note(confirmed.map(|checked| {
+                    if !checked.is_confirmed {
+                        unconfirmed.fetch_add(1, Relaxed);
+                    }
+                    sink(checked.model).is_break()
+                }))
             };
             match labelled && !problem.bounds.blocks.is_empty() {
                 true => note(
@@ -49,7 +56,7 @@ impl Engines {
             Choice::Alone(only) => self.list_by(only, task, budget, &|model| emit(only, model)),
             Choice::Between(race) => self.list_racing(race, task, budget, &emit),
         };
-        failure.into_inner().map_or(result, Err)
+        failure.into_inner().map_or(result, Err).map(|()| unconfirmed.into_inner())
     }
 
     fn list_by(

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::space::Ground;
 use super::{Space, positions};
 use crate::budget::Budget;
+use crate::lang::Backdrop;
 use crate::logic::{
     Bounds, Evaluator, Expr, Logic, Model, Node, Role, SortId, Structure, TupleSet, VarId,
 };
@@ -52,14 +53,14 @@ impl Naming {
 
 impl Space<'_> {
     /// The relations of an instance that the user already knows, or can tell from the atoms' names.
-    pub fn backdrop(&self, json: bool) -> &'static [&'static str] {
-        match (&self.ground, &self.spec.structure) {
-            (Ground::Graphs(_), _) if json => &[],
-            (_, Structure::Graph { directed: true }) => &["src", "dst"],
-            (_, Structure::Graph { directed: false }) => &["inc"],
-            (_, Structure::Word(_)) if !json => &["succ"],
+    fn backdrop(&self) -> Backdrop {
+        let in_text: &[&str] = match self.spec.structure {
+            Structure::Graph { directed: true } => &["src", "dst"],
+            Structure::Graph { directed: false } => &["inc"],
+            Structure::Word(_) => &["succ"],
             _ => &[],
-        }
+        };
+        Backdrop { in_text, in_json: if self.graph().is_some() { in_text } else { &[] } }
     }
 
     /// The name of an atom. A repeated edge of a given graph is not told from its twin.
@@ -173,6 +174,7 @@ impl Space<'_> {
             relations: relations.iter().map(table).collect(),
             witnesses: witnesses.iter().map(table).collect(),
             atoms: self.shared_names(sizes),
+            backdrop: self.backdrop(),
         }
     }
 

@@ -12,7 +12,7 @@ use super::naming::Naming;
 use super::open_graph::OpenGraph;
 use super::{Fill, Given, GivenGraph, Refusal, Scope, positions, sizes};
 use crate::budget::Budget;
-use crate::formats::Source;
+use crate::lang::Text;
 use crate::logic::{
     Block, Bound, Bounds, Expr, Logic, Node, Problem, RelId, Role, SortId, Spec, Structure, Symbol,
     TupleSet,
@@ -34,6 +34,18 @@ pub(crate) struct Inputs {
     pub notify: Option<fn(&str)>,
 }
 
+impl Inputs {
+    /// Whether a structure or a model is given.
+    pub fn gives_structure(&self) -> bool {
+        self.given.is_some() || self.graph.is_some() || self.positions.is_some()
+    }
+
+    /// Tells the user of something that they might not expect.
+    pub fn note(&self, note: &str) {
+        self.notify.inspect(|notify| notify(note));
+    }
+}
+
 /// What a spec ranges over.
 pub(super) enum Ground {
     Types,
@@ -45,7 +57,7 @@ pub(super) enum Ground {
 
 /// The models of a spec within its scopes.
 pub(crate) struct Space<'a> {
-    pub(super) source: &'a Source,
+    pub(super) text: Text<'a>,
     /// Its logic has moved to `logic`, and its formulas are those of the encoding.
     pub(super) spec: Spec,
     pub(super) logic: Arc<Logic>,
@@ -69,7 +81,7 @@ pub(crate) struct Space<'a> {
 impl<'a> Space<'a> {
     /// The space for the axioms, properties and objective that are left in `spec`.
     pub fn new(
-        source: &'a Source,
+        text: Text<'a>,
         mut spec: Spec,
         inputs: &Inputs,
         budget: &Budget,
@@ -86,7 +98,7 @@ impl<'a> Space<'a> {
             }
         }
         let mut space = Space {
-            source,
+            text,
             logic: Arc::default(),
             facts: Vec::new(),
             negations: Vec::new(),
@@ -247,7 +259,7 @@ impl<'a> Space<'a> {
     pub(super) fn places(&self, formula: Expr) -> impl Iterator<Item = Span> {
         let places = self.places.get_or_init(|| {
             let mut places: FxHashMap<Expr, Vec<Span>> = FxHashMap::default();
-            for (written, span) in crate::lang::remo::formulas(self.source) {
+            for (written, span) in self.text.syntax.formulas(self.text.sources) {
                 places.entry(self.encoded(written)).or_default().push(span);
             }
             places

@@ -1,4 +1,4 @@
-//! The check of a model before it is reported.
+//! The one policy by which every model is checked before it is reported.
 
 use std::time::Duration;
 
@@ -11,8 +11,24 @@ const SECOND_OPINION: Duration = Duration::from_millis(50);
 /// The most atoms for which a second engine is asked; it would need too much memory for more.
 const MAX_ATOMS: u32 = 5000;
 
+/// The least time for asking whether the axioms have a model at all: too short to be noticed.
+const LEAST_FOR_VACUITY: Duration = Duration::from_millis(150);
+
+/// A model that no check has rejected.
+#[derive(Clone, Debug)]
+pub(crate) struct Checked {
+    pub model: Model,
+    /// Whether a check came to its end, and accepted it.
+    pub is_confirmed: bool,
+}
+
+/// The time for the test of vacuity after a check that `spent` this long.
+pub(crate) fn time_for_vacuity(spent: Duration) -> Duration {
+    spent.max(LEAST_FOR_VACUITY)
+}
+
 /// Steps of the evaluator that are enough for several passes over the problem's structure.
-pub(super) fn steps_for(problem: &Problem) -> u64 {
+pub(crate) fn steps_for(problem: &Problem) -> u64 {
     let atoms: u64 = problem.bounds.sizes.iter().map(|&size| u64::from(size)).sum();
     let tuples: usize = problem.bounds.relations.iter().map(|bound| bound.lower.len()).sum();
     1_000_000 + 30 * (atoms + tuples as u64)
@@ -24,14 +40,14 @@ pub(super) fn steps_for(problem: &Problem) -> u64 {
 /// have to try all subsets of a large set, another engine solves the problem with the model fixed.
 pub(super) fn confirm(
     problem: &Problem,
-    model: &Model,
+    model: Model,
     finder: Engine,
     spent: Duration,
     budget: &Budget,
-) -> Result<(), Stop> {
+) -> Result<Checked, Stop> {
     let steps = steps_for(problem) + 4 * spent.as_micros() as u64;
-    let accepted = match problem.accepts(model, steps, budget) {
-        Err(Stop::Limit(_)) => second_opinion(problem, model, finder, spent, budget),
+    let accepted = match problem.accepts(&model, steps, budget) {
+        Err(Stop::Limit(_)) => second_opinion(problem, &model, finder, spent, budget),
         accepted => Some(accepted?),
     };
     match accepted {
@@ -39,7 +55,26 @@ pub(super) fn confirm(
         Some(false) => return Err(Stop::Fault(format!("the {finder} engine gave a wrong model"))),
         None => budget.stats().add("models too large to check twice", 1),
     }
-    Ok(())
+    Ok(Checked { model, is_confirmed: accepted.is_some() })
+}
+
+/// Whether the model satisfies the problem, however long that takes to tell.
+pub(crate) fn satisfies(problem: &Problem, model: &Model, budget: &Budget) -> Result<bool, Stop> {
+    match problem.accepts(model, steps_for(problem), budget) {
+        Err(Stop::Limit(_)) => {
+            let fixed = fixed_to(problem, model);
+            Ok(Engines::default().find(Task::from(&fixed), budget)?.is_some())
+        }
+        truth => truth,
+    }
+}
+
+/// The problem in which nothing is left open but its quantified sets.
+fn fixed_to(problem: &Problem, model: &Model) -> Problem {
+    let mut fixed = problem.clone();
+    fixed.bounds.relations = model.relations.iter().cloned().map(Bound::exactly).collect();
+    fixed.bounds.blocks.clear();
+    fixed
 }
 
 fn second_opinion(
@@ -49,12 +84,10 @@ fn second_opinion(
     spent: Duration,
     budget: &Budget,
 ) -> Option<bool> {
-    let mut fixed = problem.clone();
-    if fixed.bounds.sizes.iter().any(|&size| size > MAX_ATOMS) {
+    if problem.bounds.sizes.iter().any(|&size| size > MAX_ATOMS) {
         return None;
     }
-    fixed.bounds.relations = model.relations.iter().cloned().map(Bound::exactly).collect();
-    fixed.bounds.blocks.clear();
+    let fixed = fixed_to(problem, model);
     let other = if finder == Engine::Sat { Engine::Search } else { Engine::Sat };
     let budget = budget.within(SECOND_OPINION.max(spent / 4));
     let found = Engines::default().find_by(other, Task::from(&fixed), &budget);
@@ -64,17 +97,19 @@ fn second_opinion(
 /// Fails with [`Stop::Fault`] if the objective does not have this value in the model.
 pub(super) fn confirm_value(
     problem: &Problem,
-    model: &Model,
+    checked: Checked,
     objective: Objective,
     value: i128,
     budget: &Budget,
-) -> Result<(), Stop> {
-    let evaluator = Evaluator::new(&problem.logic, &problem.bounds, model, budget);
-    match evaluator.limited(steps_for(problem)).integer(objective.value) {
+) -> Result<Checked, Stop> {
+    let evaluator = Evaluator::new(&problem.logic, &problem.bounds, &checked.model, budget);
+    let real = evaluator.limited(steps_for(problem)).integer(objective.value);
+    match real {
         Ok(real) if real != value => {
             Err(Stop::Fault(format!("an objective of {real} was given as {value}")))
         }
-        Ok(_) | Err(Stop::Limit(_)) => Ok(()),
+        Ok(_) => Ok(checked),
+        Err(Stop::Limit(_)) => Ok(Checked { is_confirmed: false, ..checked }),
         Err(stop) => Err(stop),
     }
 }

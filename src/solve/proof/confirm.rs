@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::automata::term::Term;
 use crate::budget::{Budget, Stop};
-use crate::formats::Source;
+use crate::lang::Text;
 use crate::logic::{Model, Named, Node, RelId, Role, Spec, Structure, TupleSet};
 use crate::regular::Label;
 use crate::solve::bounded::{Inputs, Refusal, Space};
@@ -19,7 +19,7 @@ const GRACE: Duration = Duration::from_millis(600);
 /// Confirms counterexamples to one spec.
 #[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
-    pub source: &'a Source,
+    pub text: Text<'a>,
     pub spec: &'a Spec,
 }
 
@@ -113,14 +113,14 @@ impl Judge<'_> {
             ..Inputs::default()
         };
         let space =
-            Space::new(self.source, spec, &inputs, budget).map_err(|refusal| match refusal {
+            Space::new(self.text, spec, &inputs, budget).map_err(|refusal| match refusal {
                 Refusal::Input(error) => Stop::Limit(error.message().to_owned()),
                 Refusal::Stopped(stop) => stop,
             })?;
         let mut outcome = space.counterexample(&model, budget)?;
         if unchecked {
-            outcome.details.clear();
-            outcome.notes = vec!["it is too large for the evaluator to check again".into()];
+            (outcome.details, outcome.notes) = Default::default();
+            outcome.mark_unconfirmed();
         }
         Ok(outcome)
     }

@@ -15,7 +15,7 @@ const MAX_LABELS: usize = 20_000;
 pub(crate) type Move = (u32, Option<u32>, u32);
 
 /// A deterministic automaton whose initial state is 0. A move that is missing rejects.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Diagram {
     pub title: String,
     pub accepting: Vec<bool>,

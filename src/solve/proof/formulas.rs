@@ -1,7 +1,7 @@
 //! Properties of all words, or of all trees.
 
 use super::confirm::Judge;
-use super::{Diagram, Options, Proof, sized, spell};
+use super::{Diagram, Options, sized, spell};
 use crate::automata::term::Shape;
 use crate::budget::{Budget, Stop};
 use crate::regular::{Monadic, Prover};
@@ -16,22 +16,20 @@ pub(super) fn prove<'a>(
     monadic: &'a Monadic<'a>,
     options: Options,
     budget: &'a Budget,
-) -> impl Iterator<Item = Proof> + 'a {
+) -> impl Iterator<Item = Outcome> + 'a {
     let mut prover = Prover::new(monadic, budget);
     judge.spec.properties.iter().enumerate().map(move |(property, named)| {
         budget.stats().begin(format!("making the automaton of {}", named.name));
         let decided = decide(judge, monadic, &mut prover, property, budget);
         let unknown = |stop: Stop| Outcome::new(&named.name, Verdict::Unknown, stop.to_string());
-        let mut proof = Proof::from(decided.unwrap_or_else(unknown));
-        if options.draw && proof.outcome.verdict != Verdict::Unknown {
+        let mut outcome = decided.unwrap_or_else(unknown);
+        if options.draw && outcome.verdict != Verdict::Unknown {
             match Diagram::of_property(judge.spec, monadic, &mut prover, property) {
-                Ok(diagram) => proof.diagram = Some(diagram),
-                Err(stop) => {
-                    proof.outcome.notes.push(format!("its automaton is not drawn: {stop}"))
-                }
+                Ok(diagram) => outcome.details.automaton = Some(diagram),
+                Err(stop) => outcome.notes.push(format!("its automaton is not drawn: {stop}")),
             }
         }
-        proof
+        outcome
     })
 }
 
@@ -47,8 +45,7 @@ fn decide(
     let Some(term) = prover.counterexample(property)? else {
         let mut outcome = Outcome::new(name, Verdict::Holds, format!("on every {kind}"));
         if prover.is_consistent() == Ok(false) {
-            outcome.notes.push("warning: it holds only because the axioms have no model".into());
-            outcome.details.insert("vacuous".into(), true.into());
+            outcome.mark_vacuous();
         }
         return Ok(outcome);
     };
@@ -56,6 +53,6 @@ fn decide(
     outcome.summary = format!("on {}", sized(shape, term.size()));
     let spelt = spell(shape, &term.map(|label| &*monadic.symbols[label.symbol as usize].name));
     outcome.notes.extend((term.size() <= MAX_SPELT).then(|| format!("the {kind} is {spelt}")));
-    outcome.details.insert(kind.into(), spelt.into());
+    outcome.details.spelling = Some((kind, spelt));
     Ok(outcome)
 }

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::confirm::Judge;
-use super::{DEFAULT_LIMIT, Diagram, Options, Proof, counted, sized, spell};
+use super::{DEFAULT_LIMIT, Diagram, Options, counted, sized, spell};
 use crate::automata::explicit::Nfa;
 use crate::automata::term::{Shape, Term};
 use crate::budget::{Budget, Stop};
-use crate::formats::Source;
-use crate::formats::system::{SystemFile, automaton_to_json};
+use crate::formats::system::SystemFile;
+use crate::lang::Text;
 use crate::logic::Spec;
 use crate::regular::{self, Finding, Label, LabelledSystem, Method, Monadic, Prover, Safety};
 use crate::solve::{Instance, Outcome, Table, Trace, Verdict};
@@ -18,7 +18,7 @@ use crate::solve::{Instance, Outcome, Table, Trace, Verdict};
 type Refuted<'a> = &'a dyn Fn(usize, &[Term]) -> Result<Outcome, Stop>;
 
 /// Proves or refutes each property of a file of automata.
-pub(crate) fn prove_file(file: &SystemFile, options: Options, budget: &Budget) -> Vec<Proof> {
+pub(crate) fn prove_file(file: &SystemFile, options: Options, budget: &Budget) -> Vec<Outcome> {
     let refuted = |property: usize, run: &[Term]| {
         let states = run.iter().map(|word| word_instance(word, &file.alphabet)).collect();
         let outcome = Outcome::new(&file.properties[property].0, Verdict::Fails, "");
@@ -33,7 +33,7 @@ pub(super) fn prove(
     monadic: &Monadic<'_>,
     options: Options,
     budget: &Budget,
-) -> Vec<Proof> {
+) -> Vec<Outcome> {
     let limited = limited(options, budget);
     match Compiled::new(judge, monadic, &limited) {
         Ok(compiled) => verify(&compiled.file, options, &limited, &|property, run| {
@@ -41,19 +41,19 @@ pub(super) fn prove(
         }),
         Err(stop) => {
             let names = judge.spec.properties.iter().map(|named| &named.name);
-            names.map(|name| unknown(name, &stop, options).into()).collect()
+            names.map(|name| unknown(name, &stop, options)).collect()
         }
     }
 }
 
 /// Checks each property of a spec with `init` and `step` on all runs at these sizes.
 pub(crate) fn check_system(
-    source: &Source,
+    text: Text<'_>,
     spec: &Spec,
     sizes: RangeInclusive<u32>,
     budget: &Budget,
 ) -> Result<Vec<Outcome>, Stop> {
-    let compiled = Compiled::new(Judge { source, spec }, &Monadic::new(spec)?, budget)?;
+    let compiled = Compiled::new(Judge { text, spec }, &Monadic::new(spec)?, budget)?;
     let scope = match (sizes.start(), sizes.end()) {
         (first, last) if first == last => format!("on every run with P = {last}"),
         (first, last) => format!("on every run with P = {first}..{last}"),
@@ -115,7 +115,7 @@ fn verify(
     options: Options,
     budget: &Budget,
     refuted: Refuted<'_>,
-) -> Vec<Proof> {
+) -> Vec<Outcome> {
     let bad: Vec<_> = file.properties.iter().map(|(_, bad)| bad.clone()).collect();
     let findings = regular::verify(&file.system, &bad, options.method, options.jobs, budget);
     let conclude = |(property, finding): (usize, Finding)| {
@@ -123,20 +123,21 @@ fn verify(
         match finding {
             Finding::Holds { invariant, method } => {
                 let title = format!("the invariant of {name}");
-                let diagram =
+                let mut outcome = proved(name, file, &invariant, method);
+                outcome.details.automaton =
                     options.draw.then(|| Diagram::of_rules(title, &invariant, &file.alphabet));
-                Proof { outcome: proved(name, file, &invariant, method), diagram }
+                outcome
             }
             Finding::Fails(run) => {
-                refuted(property, &run).unwrap_or_else(|stop| unknown(name, &stop, options)).into()
+                refuted(property, &run).unwrap_or_else(|stop| unknown(name, &stop, options))
             }
             Finding::Unknown { stop, cleared } => {
                 let mut outcome = unknown(name, &stop, options);
                 if let Some(size) = cleared.filter(|&size| size > 0) {
                     outcome.notes.push(format!("it holds at every size up to {size}"));
-                    outcome.details.insert("holds_up_to".into(), size.into());
+                    outcome.details.holds_up_to = Some(size as u64);
                 }
-                outcome.into()
+                outcome
             }
         }
     };
@@ -147,11 +148,11 @@ fn proved(name: &str, file: &SystemFile, invariant: &Nfa, method: Method) -> Out
     let states = counted(invariant.states(), "state");
     let summary = format!("at every size, by {}: an invariant of {states}", method.name());
     let mut outcome = Outcome::new(name, Verdict::Holds, summary);
-    outcome.details.insert("method".into(), method.name().into());
-    outcome.details.insert("invariant".into(), automaton_to_json(invariant, &file.alphabet));
+    outcome.details.method = Some(method.name());
+    outcome.details.invariant = Some((invariant.clone(), file.alphabet.clone()));
     if file.system.initial.smallest() == Ok(None) {
         outcome.notes.push("warning: it holds only because no configuration is initial".into());
-        outcome.details.insert("vacuous".into(), true.into());
+        outcome.details.vacuous = true;
     }
     outcome
 }
@@ -191,7 +192,7 @@ fn with_run(
     let digits = steps.to_string().len();
     let line = |(step, text): (usize, String)| format!("step {step:digits$}:  {}", text.trim_end());
     outcome.notes.extend(spelt(&padded).into_iter().enumerate().map(line));
-    outcome.details.insert("run".into(), spelt(&file.alphabet).into());
+    outcome.details.run = Some(spelt(&file.alphabet));
     outcome.model = states.last().cloned();
     outcome.trace = Some(Trace { states, loops_to: None });
     outcome
@@ -211,6 +212,6 @@ fn word_instance(word: &Term, alphabet: &[String]) -> Instance {
         atoms: Arc::new(positions.clone().map(|at| format!("P{at}")).collect()),
         types: vec![table("P", 1, positions.clone().collect())],
         relations: (0..).zip(alphabet).map(holders).collect(),
-        witnesses: Vec::new(),
+        ..Instance::default()
     }
 }

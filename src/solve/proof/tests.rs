@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::automata::explicit::tests::terms;
+use crate::formats::Source;
 use crate::logic::{Bounds, Evaluator, Model, Role, Structure, TupleSet};
 use crate::solve::Verdict;
 
@@ -106,13 +107,16 @@ impl Writer {
     }
 }
 
+fn text_of(source: &Source) -> Text<'_> {
+    Text { sources: std::slice::from_ref(source), syntax: &crate::lang::remo::Remo }
+}
+
 fn outcomes(source: &Source, spec: &Spec) -> Vec<Outcome> {
     let timeout = Some(Duration::from_secs(2));
     let options = Options { method: Method::Auto, jobs: 1, timeout, draw: false };
-    let collect =
-        |proofs: &mut dyn Iterator<Item = Proof>| proofs.map(|proof| proof.outcome).collect();
+    let collect = |outcomes: &mut dyn Iterator<Item = Outcome>| outcomes.collect();
     let outcomes: Vec<Outcome> =
-        prove_spec(source, spec, options, &Budget::new(timeout, None), collect).unwrap();
+        prove_spec(text_of(source), spec, options, &Budget::new(timeout, None), collect).unwrap();
     assert!(
         outcomes.iter().all(|outcome| !outcome.summary.contains("fault")),
         "{}\n{outcomes:?}",
@@ -243,7 +247,7 @@ fn systems_agree_with_the_evaluator_on_all_small_runs() {
                 size(outcome).zip(outcome.trace.as_ref().map(|trace| trace.states.len() - 1))
             };
             let bounded =
-                check_system(&source, &spec, 1..=SIZE as u32, &Budget::default()).unwrap();
+                check_system(text_of(&source), &spec, 1..=SIZE as u32, &Budget::default()).unwrap();
             assert_eq!(run(&bounded[0]), expected, "{}\n{bounded:?}", source.text);
             let outcome = &outcomes(&source, &spec)[0];
             if outcome.verdict != Verdict::Unknown {

@@ -3,21 +3,29 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde_json::json;
-
 use super::counted;
 use crate::formats::hrs::SchemeFile;
 use crate::hors::{Derivations, Scheme, Witness, WitnessNode};
 use crate::solve::{Instance, Outcome, Table};
 
-/// Adds the counterexample, as HorSat2 writes it, and why it ends where it does.
+/// A counterexample as HorSat2 writes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Counterexample {
+    /// `path` or `subtree`.
+    pub form: &'static str,
+    pub text: String,
+    pub nodes: usize,
+    pub is_cut: bool,
+}
+
+/// Spells the counterexample out, and notes why it ends where it does.
 pub(super) fn describe(
     file: &SchemeFile,
     witness: &Witness,
     run: Derivations,
     limit: usize,
     outcome: &mut Outcome,
-) {
+) -> Counterexample {
     let (form, text) = match file.automaton.deterministic {
         true => ("path", path(&file.scheme, witness)),
         false => ("subtree", subtree(&file.scheme, witness)),
@@ -43,8 +51,7 @@ pub(super) fn describe(
         let label = &file.scheme.terminals[label.index()].name;
         outcome.notes.push(format!("state {state} has no transition on {label}"));
     }
-    let counterexample = json!({ form: text, "nodes": size, "cut": witness.is_cut() });
-    outcome.details.insert("counterexample".to_owned(), counterexample);
+    Counterexample { form, text, nodes: size, is_cut: witness.is_cut() }
 }
 
 /// Each label with the child that is taken, from 1; the rejected node has 0.

@@ -157,7 +157,7 @@ impl Space<'_> {
                     );
                     return Err(span.map_or_else(
                         || Diagnostic::new(&message),
-                        |span| self.source.error_at(span, &message),
+                        |span| self.text.error_at(span, &message),
                     ));
                 }
                 (None, None) if sort == 1 => 0..=0,
@@ -177,7 +177,7 @@ impl Space<'_> {
             }
             _ => ("graph", "give one with --graph FILE, or range over all with --scope V=1..6"),
         };
-        Diagnostic::new(format!("{} is about a {kind}, and none is given", self.source.name))
+        Diagnostic::new(format!("{} is about a {kind}, and none is given", self.text.name()))
             .help(help)
     }
 

@@ -4,7 +4,7 @@
 const ASSUMED: u64 = 16 << 30;
 
 /// Three quarters of the memory of the machine or the container, or half of a cap on addresses.
-pub(super) fn default() -> u64 {
+pub(crate) fn default_ceiling() -> u64 {
     let machine = number_after("/proc/meminfo", "MemTotal:").map_or(ASSUMED, |kib| kib << 10);
     let container = number_after("/sys/fs/cgroup/memory.max", "")
         .or_else(|| number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
@@ -13,7 +13,7 @@ pub(super) fn default() -> u64 {
 }
 
 /// The limit that `ulimit -v` has set.
-pub(in crate::cli) fn address_cap() -> Option<u64> {
+pub(super) fn address_cap() -> Option<u64> {
     number_after("/proc/self/limits", "Max address space")
 }
 

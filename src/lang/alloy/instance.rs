@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::lang::alloy::{Outline, Solution};
+use super::solution::{Outline, Solution};
+use crate::lang::{Instance, Table};
 use crate::logic::TupleSet;
-use crate::solve::{Instance, Table};
 
 fn table(name: impl Into<String>, tuples: &TupleSet) -> Table {
     Table { name: name.into(), arity: tuples.arity(), cells: tuples.flat().to_vec() }
@@ -55,7 +55,7 @@ pub(super) fn states(outline: &Outline, solution: &Solution) -> Vec<Instance> {
         let [types, relations] = tables(outline, solution, index).map(plain);
         let witnesses = solution.witnesses.iter().filter(|_| index == 0);
         let witnesses = witnesses.map(|(name, value)| table(name, value)).collect();
-        Instance { atoms: atoms.clone(), types, relations, witnesses }
+        Instance { atoms: atoms.clone(), types, relations, witnesses, ..Instance::default() }
     };
     (0..solution.states.len()).map(state).collect()
 }
@@ -92,5 +92,5 @@ pub(super) fn whole(outline: &Outline, mut solution: Solution, temporal: bool) -
     }
     let [types, relations] =
         [types, relations].map(|list| list.into_iter().map(|pair| pair.0).collect());
-    Instance { atoms: Arc::new(solution.atoms), types, relations, witnesses: Vec::new() }
+    Instance { atoms: Arc::new(solution.atoms), types, relations, ..Instance::default() }
 }

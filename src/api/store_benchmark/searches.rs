@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::api::Error;
 use crate::budget::Budget;
-use crate::cli::Failure;
 use crate::formats::Source;
 use crate::logic::{Block, Bound, Bounds, Problem, SortId};
 use crate::perm::experiment::Workload;
@@ -21,7 +21,7 @@ const SEARCHES: [(&str, &[u32], &str); 3] = [
 ];
 
 /// Runs each search, and keeps its groups.
-pub(super) fn workloads(seed: u64, budget: &Budget) -> Result<Vec<Workload>, Failure> {
+pub(super) fn workloads(seed: u64, budget: &Budget) -> Result<Vec<Workload>, Error> {
     let workload = |(name, sizes, text): (&str, &[u32], &str)| {
         let spec = lang::remo::parse(&Source::new(name, text))?;
         let block = |(sort, &size)| Block { sort: SortId(sort), atoms: 0..size };

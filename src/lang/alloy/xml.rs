@@ -5,13 +5,15 @@ use std::io::{self, Write};
 use quick_xml::Writer;
 use quick_xml::events::{BytesEnd, BytesStart, Event};
 
-use crate::lang::alloy::{Outline, Plan, Program, Solution};
+use super::program::Program;
+use super::scope::Plan;
+use super::solution::{Outline, Solution};
 use crate::logic::TupleSet;
 
 type Attributes = Vec<(&'static str, String)>;
 
 /// Writes one `instance` element for each state, and then the model's own files.
-pub(crate) fn write_xml(
+pub(super) fn write_xml(
     out: &mut dyn Write,
     program: &Program,
     plan: &Plan,

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::process::{Child, Command};
 use std::time::{Duration, SystemTime};
 
-use super::{Context, Failure, Status};
-use crate::formats::Diagnostic;
+use super::context::Context;
+use super::status::Failure;
+use crate::api::Diagnostic;
 
 /// How often the files are looked at.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -33,7 +34,7 @@ fn start() -> io::Result<Run> {
 }
 
 /// Answers again and again until Ctrl-C. Each answer has the whole of the limits.
-pub(super) fn run(files: &[&Path], context: &Context) -> Result<Status, Failure> {
+pub(super) fn run(files: &[&Path], context: &Context) -> Result<(), Failure> {
     context.converse();
     loop {
         let seen = stamps(files);
@@ -46,11 +47,11 @@ pub(super) fn run(files: &[&Path], context: &Context) -> Result<Status, Failure>
         // An editor may remove a file for a moment while it saves.
         while [stamps(files)].iter().all(|now| *now == seen || now.contains(&None)) {
             if context.interrupted() {
-                return Ok(Status::Success);
+                return Ok(());
             }
             if running && run.0.try_wait()?.is_some() {
                 running = false;
-                (context.files.notify)("waiting for a file to change; Ctrl-C ends");
+                context.note("waiting for a file to change; Ctrl-C ends");
             }
             std::thread::sleep(PERIOD);
         }

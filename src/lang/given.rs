@@ -11,15 +11,15 @@ use crate::logic::{Logic, SortId, Symbol, TupleSet};
 type EdgeNames = Option<Vec<String>>;
 
 /// Tuples of atoms' names.
-pub(super) type Rows = Vec<Vec<String>>;
+pub(crate) type Rows = Vec<Vec<String>>;
 
 /// The contents of a model file.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Given {
     file: String,
-    pub(super) types: Vec<(String, Vec<String>)>,
-    pub(super) relations: Vec<(String, Rows)>,
-    pub(super) witnesses: Vec<(String, Rows)>,
+    pub(crate) types: Vec<(String, Vec<String>)>,
+    pub(crate) relations: Vec<(String, Rows)>,
+    pub(crate) witnesses: Vec<(String, Rows)>,
 }
 
 impl Given {
@@ -73,7 +73,7 @@ impl Given {
     }
 
     /// An error that goes on from the file's name.
-    pub(super) fn error(&self, message: impl std::fmt::Display) -> Diagnostic {
+    pub(crate) fn error(&self, message: impl std::fmt::Display) -> Diagnostic {
         Diagnostic::new(format!("{} {message}", self.file))
     }
 
@@ -108,17 +108,17 @@ impl Given {
     }
 
     /// The atoms of a type.
-    pub(super) fn atoms(&self, name: &str) -> Option<&[String]> {
+    pub(crate) fn atoms(&self, name: &str) -> Option<&[String]> {
         self.types.iter().find(|(known, _)| known == name).map(|(_, atoms)| &atoms[..])
     }
 
     /// The tuples of a relation.
-    pub(super) fn rows(&self, name: &str) -> Option<&Rows> {
+    pub(crate) fn rows(&self, name: &str) -> Option<&Rows> {
         self.relations.iter().find(|(known, _)| known == name).map(|(_, rows)| rows)
     }
 
     /// The tuples of the table `name`, as numbers. `names` has the atoms of each sort that is fixed.
-    pub(super) fn resolve(
+    pub(crate) fn resolve(
         &self,
         (name, rows): (&str, &Rows),
         columns: &[SortId],
@@ -155,7 +155,7 @@ impl Given {
     }
 
     /// The graph that the file holds, if it holds one.
-    pub(super) fn graph(&self, directed: bool) -> Result<Option<(Graph, EdgeNames)>, Diagnostic> {
+    pub(crate) fn graph(&self, directed: bool) -> Result<Option<(Graph, EdgeNames)>, Diagnostic> {
         let Some(vertices) = self.atoms("V") else { return Ok(None) };
         let mut graph = Graph::with_vertices(vertices.len() as u32);
         graph.names = vertices.iter().map(|name| name.as_str().into()).collect();
@@ -200,7 +200,7 @@ impl Given {
     }
 
     /// The symbol at each position, if the file gives the set of every symbol.
-    pub(super) fn labels(&self, symbols: &[Symbol]) -> Result<Option<Vec<u32>>, Diagnostic> {
+    pub(crate) fn labels(&self, symbols: &[Symbol]) -> Result<Option<Vec<u32>>, Diagnostic> {
         let positions = self
             .atoms("P")
             .filter(|_| symbols.iter().all(|symbol| self.rows(&symbol.name).is_some()));

@@ -7,29 +7,24 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, mpsc};
 
 use super::console::Stage;
-use super::{Context, Failure, Status};
-use crate::budget::Stop;
-use crate::formats::{Diagnostic, Source, graph, write_file};
-use crate::report::answer::{Style, graph_of, is_failure};
-use crate::report::picture;
-use crate::solve::{Instance, Outcome, Tally};
-use crate::threads;
+use super::context::Context;
+use super::status::{Failure, Status};
+use crate::api::{Diagnostic, Error, Instance, Outcome, Picture, Spec, Style, Tally};
+use crate::api::{host, write_file};
 
 /// The most models in a picture.
 const MAX_PICTURED: u64 = 1000;
 
-/// Prints the answers about one source.
+/// Prints the answers about one spec.
 #[derive(Clone, Copy)]
-pub(in crate::cli) struct Printer<'a> {
+pub(super) struct Printer<'a> {
     pub context: &'a Context,
-    pub source: &'a Source,
-    /// The relations that only a picture shows.
-    pub hidden: &'a [&'a str],
+    pub spec: &'a Spec,
 }
 
 /// How to list models.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::cli) struct Listing {
+pub(super) struct Listing {
     /// Stop after this many.
     pub limit: Option<u64>,
     /// Write graph6, whatever the output's name.
@@ -37,6 +32,9 @@ pub(in crate::cli) struct Listing {
     /// The list is one shard, so it is no failure if it is empty.
     pub partial: bool,
 }
+
+/// Takes each outcome of a list, and may end it.
+type Each<'a> = &'a mut (dyn FnMut(Outcome) -> ControlFlow<()> + Send);
 
 /// Takes each model of an enumeration, from any thread, and may end it.
 type Sink<'a> = &'a (dyn Fn(Instance) -> ControlFlow<()> + Sync);
@@ -51,7 +49,7 @@ enum Form {
 
 impl<'a> Printer<'a> {
     fn style(self, form: Form) -> Style<'a> {
-        Style { json: form == Form::Json, hidden: self.hidden }
+        self.context.style(form == Form::Json)
     }
 
     fn screen(self) -> Form {
@@ -60,11 +58,10 @@ impl<'a> Printer<'a> {
 
     /// The file of `--output` and its form. Asked before any work, so that a slip wastes none.
     fn file(self, allowed: &[Form]) -> Result<Option<(&'a Path, Form)>, Diagnostic> {
-        let output = self.context.common.output.as_deref();
-        let Some(path) = output.filter(|&path| path != Path::new("-")) else { return Ok(None) };
+        let Some(path) = self.context.output() else { return Ok(None) };
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let form = match extension.to_str() {
-            _ if picture::is_picture(path) => Some(Form::Picture),
+            _ if Picture::suits(path) => Some(Form::Picture),
             Some("json" | "jsonl" | "ndjson") => Some(Form::Json),
             Some("g6") => Some(Form::Graph6),
             Some("txt") => Some(Form::Text),
@@ -93,23 +90,29 @@ impl<'a> Printer<'a> {
         Ok(status)
     }
 
-    /// Prints a list of outcomes as they arrive.
-    pub fn outcomes(self, outcomes: impl IntoIterator<Item = Outcome>) -> Result<Status, Failure> {
+    /// Prints a list of outcomes as `work` hands them over. If it fails on an input after some of
+    /// them, the list is still ended and saved.
+    pub fn outcomes(
+        self,
+        work: impl FnOnce(Each<'_>) -> Result<(), Error>,
+    ) -> Result<Status, Failure> {
         let (file, console) = (self.file(&[Form::Picture])?, &self.context.console);
         let style = self.style(self.screen());
-        let (mut kept, mut empty, mut failed, mut unknown) = (Vec::new(), true, false, false);
-        console.enter(Stage::Results { empty, failed });
-        for outcome in outcomes {
-            failed |= is_failure(&outcome) == Some(true);
-            unknown |= is_failure(&outcome).is_none();
-            let stage = Stage::Results { empty: false, failed };
-            console.write(stage, |out| style.result(out, &outcome, empty))?;
-            empty = false;
+        let (mut kept, mut failures, mut printed) = (Vec::new(), Vec::new(), Ok(()));
+        let result = work(&mut |outcome| {
+            failures.push(outcome.is_failure());
+            printed = console.result(style, &outcome);
             kept.extend(file.map(|_| outcome));
+            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        printed?;
+        let empty = failures.is_empty();
+        if empty || matches!(result, Err(Error::Limit(_))) {
+            result.clone()?;
         }
         console.write(Stage::Saving, |out| style.end_results(out, empty, None))?;
         match file {
-            Some((path, Form::Picture)) => picture::write_outcomes(path, self.source, &kept)?,
+            Some((path, Form::Picture)) => self.spec.picture(kept).save(path)?,
             Some((path, form)) => write_file(path, |out| {
                 for (index, outcome) in kept.iter().enumerate() {
                     self.style(form).result(out, outcome, index == 0)?;
@@ -118,7 +121,9 @@ impl<'a> Printer<'a> {
             })?,
             None => {}
         }
-        self.done(status((failed || !unknown).then_some(failed)))
+        result?;
+        let failed = failures.contains(&Some(true));
+        self.done(Status::of((failed || !failures.contains(&None)).then_some(failed)))
     }
 
     /// Prints the one outcome that `work` gives, as the answer of `find`.
@@ -128,9 +133,9 @@ impl<'a> Printer<'a> {
         self.context
             .console
             .write(Stage::Saving, |out| self.style(self.screen()).only(out, &outcome))?;
-        let status = status(is_failure(&outcome));
+        let status = Status::of(outcome.is_failure());
         match file {
-            Some((path, Form::Picture)) => picture::write_outcomes(path, self.source, &[outcome])?,
+            Some((path, Form::Picture)) => self.spec.picture(vec![outcome]).save(path)?,
             Some((path, form)) => write_file(path, |out| self.style(form).only(out, &outcome))?,
             None => {}
         }
@@ -141,7 +146,7 @@ impl<'a> Printer<'a> {
     pub fn count(
         self,
         partial: bool,
-        work: impl FnOnce() -> Result<Tally, Failure>,
+        work: impl FnOnce() -> Result<Tally, Error>,
     ) -> Result<Status, Failure> {
         let file = self.file(&[])?;
         let tally = work()?;
@@ -151,15 +156,15 @@ impl<'a> Printer<'a> {
         if let Some((path, form)) = file {
             write_file(path, |out| self.style(form).tally(out, &tally))?;
         }
-        let none = tally.labelled.bits() == 0 && !partial;
-        self.done(status(tally.stopped.is_none().then_some(none)))
+        let none = tally.labelled().bits() == 0 && !partial;
+        self.done(Status::of(tally.stopped().is_none().then_some(none)))
     }
 
     /// Streams the models that `work` gives to its sink, to `--output` or else to standard output.
     pub fn models(
         self,
         listing: Listing,
-        work: impl FnOnce(Sink<'_>) -> Result<(), Failure>,
+        work: impl FnOnce(Sink<'_>) -> Result<(), Error>,
     ) -> Result<Status, Failure> {
         let file = self.file(&[Form::Picture, Form::Graph6])?;
         let form = |form| if listing.graph6 { Form::Graph6 } else { form };
@@ -183,19 +188,14 @@ impl<'a> Printer<'a> {
             }
         }
         result?;
-        self.done(status(Some(count == 0 && !listing.partial && listing.limit != Some(0))))
+        self.done(Status::of(Some(count == 0 && !listing.partial && listing.limit != Some(0))))
     }
 
     fn render(self, form: Form, number: u64, model: &Instance) -> Result<Vec<u8>, Failure> {
-        let mut bytes = Vec::with_capacity(1024);
         if form == Form::Graph6 {
-            let graph = graph_of(model).ok_or_else(|| {
-                Diagnostic::new("graph6 holds simple graphs, and a model is not one")
-                    .help("use a `graph` spec, or one relation that is symmetric and irreflexive")
-            })?;
-            graph::write_graph6(&mut bytes, &graph)?;
-            return Ok(bytes);
+            return Ok(model.to_graph6()?);
         }
+        let mut bytes = Vec::with_capacity(1024);
         if form == Form::Text {
             writeln!(bytes, "model {number}")?;
         }
@@ -207,25 +207,24 @@ impl<'a> Printer<'a> {
         self,
         path: &Path,
         listing: Listing,
-        work: impl FnOnce(Sink<'_>) -> Result<(), Failure>,
+        work: impl FnOnce(Sink<'_>) -> Result<(), Error>,
     ) -> Result<Fed, Failure> {
         let (sender, receiver) = mpsc::channel();
         let limit = listing.limit.unwrap_or(u64::MAX).min(MAX_PICTURED + 1);
-        let (count, result) = feed(Some(limit), work, |_, model| {
-            sender.send(model).map_err(|_| Stop::Cancelled.into())
-        });
+        let (count, result) =
+            feed(Some(limit), work, |_, model| sender.send(model).map_err(|_| abandoned()));
         if let Err(error @ Failure::Input(_)) = result {
             return Err(error);
         }
         if count > MAX_PICTURED {
-            (self.context.files.notify)(&format!(
-                "a picture has a limit of {MAX_PICTURED} models; there are more"
-            ));
+            self.context
+                .note(&format!("a picture has a limit of {MAX_PICTURED} models; there are more"));
         }
         self.context.console.enter(Stage::Saving);
         let models: Vec<Instance> = receiver.try_iter().take(MAX_PICTURED as usize).collect();
-        picture::write_models(path, self.source, &models)?;
-        Ok((models.len() as u64, result))
+        let count = models.len() as u64;
+        self.spec.picture_of_models(models).save(path)?;
+        Ok((count, result))
     }
 
     /// A list that is cut short is kept only if it replaces no file.
@@ -234,13 +233,13 @@ impl<'a> Printer<'a> {
         path: &Path,
         form: Form,
         listing: Listing,
-        work: impl FnOnce(Sink<'_>) -> Result<(), Failure>,
+        work: impl FnOnce(Sink<'_>) -> Result<(), Error>,
     ) -> Result<Fed, Failure> {
         const BATCH: usize = 1 << 16;
         let replaces = path.is_file();
         let (sender, receiver) = mpsc::sync_channel::<Option<Vec<u8>>>(4);
         std::thread::scope(|scope| {
-            let writer = threads::spawn(scope, move || {
+            let writer = host::spawn(scope, move || {
                 write_file(path, |out| {
                     loop {
                         match receiver
@@ -254,16 +253,16 @@ impl<'a> Printer<'a> {
                 })
             });
             let batch = Mutex::new(Vec::new());
-            let send = |bytes| sender.send(bytes).map_err(|_| Failure::from(Stop::Cancelled));
+            let send = |bytes| sender.send(bytes).map_err(|_| abandoned());
             let (count, result) = feed(listing.limit, work, |number, model| {
                 let bytes = self.render(form, number, &model)?;
-                let mut batch = batch.lock().map_err(|_| Stop::Cancelled)?;
+                let mut batch = batch.lock().map_err(|_| abandoned())?;
                 batch.extend_from_slice(&bytes);
                 if batch.len() < BATCH { Ok(()) } else { send(Some(std::mem::take(&mut batch))) }
             });
             self.context.console.enter(Stage::Saving);
             let keep = match &result {
-                Ok(()) | Err(Failure::Stopped(Stop::Cancelled)) => true,
+                Ok(()) | Err(Failure::Output(_)) => true,
                 Err(failure) => matches!(failure, Failure::Stopped(_)) && !replaces,
             };
             if keep {
@@ -271,10 +270,10 @@ impl<'a> Printer<'a> {
                 let _ = send(batch.into_inner().ok()).and_then(|()| send(None));
             }
             drop(sender);
-            match threads::join(writer) {
+            match host::join(writer) {
                 Err(error) if keep => return Err(error.into()),
                 Err(_) if replaces => {
-                    (self.context.files.notify)(&format!("{} is left as it was", path.display()))
+                    self.context.note(&format!("{} is left as it was", path.display()))
                 }
                 _ => {}
             }
@@ -289,7 +288,7 @@ type Fed = (u64, Result<(), Failure>);
 /// Hands the first `limit` models of `work` to `take`, numbered from 1, until it fails.
 fn feed(
     limit: Option<u64>,
-    work: impl FnOnce(Sink<'_>) -> Result<(), Failure>,
+    work: impl FnOnce(Sink<'_>) -> Result<(), Error>,
     take: impl Fn(u64, Instance) -> Result<(), Failure> + Sync,
 ) -> Fed {
     let (limit, count, failure) = (limit.unwrap_or(u64::MAX), AtomicU64::new(0), OnceLock::new());
@@ -303,13 +302,10 @@ fn feed(
         let more = number < limit && failure.get().is_none();
         if more { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
-    (count.into_inner().min(limit), failure.into_inner().map_or(result, Err))
+    (count.into_inner().min(limit), failure.into_inner().map_or(result.map_err(Failure::from), Err))
 }
 
-fn status(failed: Option<bool>) -> Status {
-    match failed {
-        Some(true) => Status::Negative,
-        Some(false) => Status::Success,
-        None => Status::Unknown,
-    }
+/// The failure of a list whose taker has left. That reports its own reason.
+fn abandoned() -> Failure {
+    io::Error::from(io::ErrorKind::BrokenPipe).into()
 }

@@ -1,5 +1,6 @@
 //! Standard output and the progress line, shared by the verb and the thread that watches it.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,9 +8,8 @@ use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar};
 
-use super::Status;
-use crate::budget::Stats;
-use crate::report::answer::Style;
+use super::status::Status;
+use crate::api::{Outcome, Session, Style};
 
 /// Work that ends sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(700);
@@ -22,9 +22,8 @@ static PROGRESS: Mutex<Option<ProgressBar>> = Mutex::new(None);
 pub(super) enum Stage {
     /// Nothing is printed yet.
     Silent,
-    /// A list of outcomes is open.
+    /// A list of outcomes is open, and has at least one.
     Results {
-        empty: bool,
         failed: bool,
     },
     /// Something is printed that needs no ending.
@@ -40,6 +39,32 @@ pub(super) enum Stage {
 pub(super) struct Output {
     out: BufWriter<Stdout>,
     stage: Stage,
+    /// The questions that were asked, and whose outcomes are not printed yet.
+    pending: VecDeque<String>,
+}
+
+impl Output {
+    fn result(&mut self, style: Style<'_>, outcome: &Outcome) -> io::Result<()> {
+        let is_first = !matches!(self.stage, Stage::Results { .. });
+        let failed = self.stage == Stage::Results { failed: true };
+        self.stage = Stage::Results { failed: failed || outcome.is_failure() == Some(true) };
+        style.result(&mut self.out, outcome, is_first)
+    }
+
+    /// Ends the answer. Every question that was asked gets its entry, even if a limit `cut` it off.
+    fn close(&mut self, style: Style<'_>, cut: Option<&str>) -> io::Result<()> {
+        if let (Stage::Silent | Stage::Results { .. }, Some(reason)) = (self.stage, cut) {
+            for name in std::mem::take(&mut self.pending) {
+                self.result(style, &Outcome::unknown(&name, reason))?;
+            }
+        }
+        match (self.stage, cut) {
+            (Stage::Results { .. }, _) => style.end_results(&mut self.out, false, cut)?,
+            (Stage::Silent, Some(reason)) => style.unknown(&mut self.out, reason)?,
+            _ => {}
+        }
+        self.out.flush()
+    }
 }
 
 /// The one way to standard output.
@@ -71,14 +96,28 @@ pub(super) fn say(line: fmt::Arguments<'_>) {
 impl Console {
     /// A console on which nothing is printed yet.
     pub fn new() -> Console {
-        let output =
-            Output { out: BufWriter::with_capacity(1 << 16, io::stdout()), stage: Stage::Silent };
+        let out = BufWriter::with_capacity(1 << 16, io::stdout());
+        let output = Output { out, stage: Stage::Silent, pending: VecDeque::new() };
         Console { output: Mutex::new(output), on_screen: io::stdout().is_terminal() }
     }
 
     /// Notes a new stage.
     pub fn enter(&self, stage: Stage) {
         lock(&self.output).stage = stage;
+    }
+
+    /// Notes that the answer is a list with an outcome for each of these names.
+    pub fn expect(&self, names: &[String]) {
+        lock(&self.output).pending = names.iter().cloned().collect();
+    }
+
+    /// Prints the next outcome of that list.
+    pub fn result(&self, style: Style<'_>, outcome: &Outcome) -> io::Result<()> {
+        let mut output = lock(&self.output);
+        drop(hide_progress());
+        output.pending.pop_front();
+        output.result(style, outcome)?;
+        output.out.flush()
     }
 
     /// Writes and flushes a part of the answer, after which it is at `stage`.
@@ -106,12 +145,12 @@ impl Console {
     }
 
     /// Flushes the output and redraws the progress line. Gives the stage, unless a write is under way.
-    pub fn tick(&self, stats: &Stats, elapsed: Duration) -> io::Result<Option<Stage>> {
+    pub fn tick(&self, session: &Session, elapsed: Duration) -> io::Result<Option<Stage>> {
         let Ok(mut output) = self.output.try_lock() else { return Ok(None) };
         output.out.flush()?;
         let working = !matches!(output.stage, Stage::Done(_) | Stage::Conversing);
         if working && elapsed > PATIENCE && io::stderr().is_terminal() {
-            let (mut line, done) = stats.progress();
+            let (mut line, done) = session.progress();
             if done > 0 {
                 line += &format!(": {}", HumanCount(done));
             }
@@ -128,15 +167,9 @@ impl Console {
     pub fn close(&self, style: Style<'_>, cut: Option<&str>) -> (MutexGuard<'_, Output>, bool) {
         let mut output = lock(&self.output);
         drop(hide_progress());
-        let Output { out, stage } = &mut *output;
         // The status is settled by now, and a closed output does not change it.
-        let _ = match (*stage, cut) {
-            (Stage::Results { empty, .. }, _) => style.end_results(out, empty, cut),
-            (Stage::Silent, Some(reason)) => style.unknown(out, reason),
-            _ => Ok(()),
-        }
-        .and_then(|()| out.flush());
-        let failed = matches!(*stage, Stage::Results { failed: true, .. });
+        let _ = output.close(style, cut);
+        let failed = output.stage == Stage::Results { failed: true };
         (output, failed)
     }
 }

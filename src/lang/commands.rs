@@ -1,0 +1,106 @@
+//! Questions that bring their own scopes, as a front end hands them over.
+//!
+//! A [`Command`] falls into [`Frame`]s, one for each choice of sizes. A frame has an [`Encoding`] for
+//! each number of states, which is a problem with the way back from its models.
+
+use std::ops::RangeInclusive;
+
+use super::given::Given;
+use super::{Instance, Scope, Trace};
+use crate::budget::{Budget, Stop};
+use crate::formats::Diagnostic;
+use crate::logic::{Expr, Model, Problem};
+use crate::span::Span;
+
+/// The commands of a file.
+pub(crate) trait Commands: Send + Sync {
+    /// In the file's order; there is at least one.
+    fn list(&self) -> Vec<Command>;
+
+    /// The frames of the command at this place in the list, smallest first; at least one.
+    fn frames(&self, command: usize, fixed: Fixed<'_>) -> Result<Frames<'_>, Diagnostic>;
+}
+
+/// A request for a model, or for a counterexample.
+#[derive(Clone, Debug)]
+pub(crate) struct Command {
+    pub name: String,
+    pub is_check: bool,
+    /// Whether the file says to expect a model.
+    pub expect: Option<bool>,
+}
+
+/// What the user fixes beyond the file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Fixed<'a> {
+    pub scopes: &'a [Scope],
+    pub given: Option<&'a Given>,
+}
+
+pub(crate) type Frames<'a> = Vec<Box<dyn Frame + 'a>>;
+
+/// A command at one choice of sizes.
+pub(crate) trait Frame: Send + Sync {
+    /// The command's scope, in words.
+    fn scope(&self) -> String;
+
+    /// What a user might not expect of the sizes.
+    fn notes(&self) -> &[String];
+
+    /// The numbers of states of a lasso; `None` if nothing is temporal.
+    fn steps(&self) -> Option<RangeInclusive<u32>>;
+
+    /// The bits of an integer.
+    fn integer_width(&self) -> u8;
+
+    /// The frame as a problem.
+    fn encode(&self, how: How, budget: &Budget) -> Result<Box<dyn Encoding + '_>, Stop>;
+}
+
+/// How to encode a frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct How {
+    /// The number of states of the lasso; 1 if nothing is temporal.
+    pub states: u32,
+    /// Admit only models that are also models when integers do not wrap.
+    pub no_overflow: bool,
+    /// Admit no lasso that spells the same trace as a shorter one.
+    pub shortest_spelling: bool,
+    /// Make each line of the goal a constraint of its own, where that keeps its meaning.
+    pub goal_by_line: bool,
+}
+
+/// Where a constraint comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin<'a> {
+    /// The declarations, the scopes or the lasso.
+    Structure,
+    /// A fact, with the words that name it.
+    Fact(&'a str, Span),
+    /// The command.
+    Goal(Span),
+}
+
+/// A frame as a problem, with the way back from its models.
+pub(crate) trait Encoding: Send + Sync {
+    fn problem(&self) -> &Problem;
+
+    /// Where the constraint at this position comes from.
+    fn origin(&self, constraint: usize) -> Origin<'_>;
+
+    /// The constraints that have arithmetic, over integers that do not wrap.
+    fn unwrapped(&self) -> &[Expr];
+
+    /// The number of atoms in a model.
+    fn size(&self) -> Expr;
+
+    /// A model, state by state. The first has the witnesses.
+    fn trace(&self, model: &Model) -> Trace;
+
+    /// A model as one instance, with a column of states if it is temporal. If `labelled`, its atoms
+    /// are named so that its renamings differ.
+    fn instance(&self, model: &Model, labelled: bool) -> Instance;
+
+    /// A model in the XML that the language's own tools open.
+    fn xml(&self, model: &Model) -> String;
+}

@@ -1,0 +1,41 @@
+//! Models in the user's own names, the same for every language and engine.
+
+use std::sync::Arc;
+
+/// A named set of tuples.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub name: String,
+    pub arity: usize,
+    /// The tuples end to end, as positions in [`Instance::atoms`].
+    pub cells: Vec<u32>,
+}
+
+/// The relations that a picture needs and a reader does not: a structure that was given, or that
+/// can be told from the atoms' names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Backdrop {
+    pub in_text: &'static [&'static str],
+    pub in_json: &'static [&'static str],
+}
+
+/// A model in the user's own names.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Instance {
+    /// The names of the atoms of all types, shared by the models of an enumeration.
+    pub(crate) atoms: Arc<Vec<String>>,
+    /// The atoms of each type or signature.
+    pub(crate) types: Vec<Table>,
+    pub(crate) relations: Vec<Table>,
+    /// The values of the outermost quantifiers.
+    pub(crate) witnesses: Vec<Table>,
+    pub(crate) backdrop: Backdrop,
+}
+
+/// A run of a system, or the states of a temporal instance.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Trace {
+    pub states: Vec<Instance>,
+    /// The state that follows the last, if the trace is a lasso.
+    pub loops_to: Option<usize>,
+}

@@ -1,0 +1,290 @@
+//! Each verb on each shape of document.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::bounded::{self, Inputs, Refusal, Solver, Space};
+use super::commands::Runner;
+use super::treewidth::Family;
+use super::{Instance, Options, Outcome, Tally, Value, proof, scheme, selection, treewidth};
+use crate::budget::{Budget, Stop};
+use crate::formats::system::SystemFile;
+use crate::formats::{Diagnostic, Source};
+use crate::lang::commands::{Commands, Fixed};
+use crate::lang::{Content, Document, Text, Theory};
+use crate::logic::{Spec, Structure};
+
+/// Takes each outcome as soon as it is known, and may end the work.
+pub(crate) type Each<'a> = &'a mut (dyn FnMut(Outcome) -> ControlFlow<()> + Send);
+
+/// Takes each model of an enumeration, from any thread, and may end it.
+pub(crate) type Sink<'a> = &'a (dyn Fn(Instance) -> ControlFlow<()> + Sync);
+
+/// A document with everything that is said beyond it.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub document: &'a Document,
+    /// The patterns that choose properties or commands.
+    pub selection: &'a [String],
+    pub inputs: &'a Inputs,
+    pub options: &'a Options,
+    pub jobs: usize,
+    /// The time limit of the budget, if it has one.
+    pub timeout: Option<Duration>,
+    pub budget: &'a Budget,
+}
+
+/// Which statements of a theory a verb is about, beside the axioms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum About {
+    Properties,
+    Objective,
+    Models,
+}
+
+/// The shapes of document that have models within bounds.
+enum Bounded<'a> {
+    Theory(&'a Theory),
+    Commands(Runner<'a>),
+}
+
+impl<'a> Question<'a> {
+    /// The verdict on each property within the scopes, or on each command.
+    pub fn check(self, each: Each<'_>) -> Result<(), Refusal> {
+        let theory = match self.bounded()? {
+            Bounded::Commands(runner) => return runner.answer_all(self.jobs, each),
+            Bounded::Theory(theory) => theory,
+        };
+        if proof::is_system(&theory.spec) && !self.inputs.gives_structure() {
+            return self.check_system(theory, each);
+        } else if proof::is_system(&theory.spec) {
+            self.inputs.note("only the given configuration is checked, not those that follow it");
+        }
+        self.solve(theory, About::Properties, |solver| {
+            hand_over(solver.check(), each);
+            Ok(())
+        })
+    }
+
+    /// A smallest or a best model; of commands, the outcome of the first.
+    pub fn find(self) -> Result<Outcome, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.answer_first(),
+            Bounded::Theory(theory) => self.solve(theory, About::Objective, |s| Ok(s.find())),
+        }
+    }
+
+    /// The number of models, or of those that were seen before a limit.
+    pub fn count(self) -> Result<Tally, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.count(),
+            Bounded::Theory(theory) => self.solve(theory, About::Models, |s| Ok(s.count())),
+        }
+    }
+
+    /// One model of each class, or every model.
+    pub fn enumerate(self, sink: Sink<'_>) -> Result<(), Refusal> {
+        let unconfirmed = match self.bounded()? {
+            Bounded::Commands(runner) => runner.enumerate(sink)?,
+            Bounded::Theory(theory) => self.solve(theory, About::Models, |solver| {
+                Ok(solver.enumerate(self.options.labelled, sink)?)
+            })?,
+        };
+        if unconfirmed > 0 {
+            self.inputs.note(&format!(
+                "unconfirmed: {unconfirmed} of the models are too large to be checked a second time"
+            ));
+        }
+        Ok(())
+    }
+
+    /// A DIMACS problem whose solutions are the counterexamples, or else the models.
+    pub fn dimacs(self, counterexamples: bool) -> Result<String, Refusal> {
+        let about = if counterexamples { About::Properties } else { About::Objective };
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.dimacs(),
+            Bounded::Theory(theory) => self
+                .solve(theory, about, |solver| solver.dimacs().map_err(|stop| self.refuse(stop))),
+        }
+    }
+
+    /// The value of a term, a formula or an integer in the given model.
+    pub fn evaluate(self, query: &Source) -> Result<Value, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(_) => Err(self.is_not_for("`remo eval`", "it takes a .remo spec")),
+            Bounded::Theory(theory) => {
+                bounded::evaluate(self.text(theory), &theory.spec, self.inputs, query, self.budget)
+            }
+        }
+    }
+
+    /// The verdict on each property at every size.
+    pub fn prove(self, each: Each<'_>) -> Result<(), Refusal> {
+        let (options, budget) = (self.options, self.budget);
+        let is_graph = |theory: &Theory| matches!(theory.spec.structure, Structure::Graph { .. });
+        match &self.document.content {
+            Content::Theory(theory) if is_graph(theory) => self.prove_for_graphs(theory, each),
+            _ if options.treewidth.or(options.pathwidth).is_some() => {
+                Err(Diagnostic::new("--treewidth and --pathwidth are for graph specs").into())
+            }
+            Content::Theory(theory) => self.prove_for_terms(theory, each),
+            Content::Commands(_) => {
+                Err(self.is_not_for("`remo prove`", "`remo check` runs its commands"))
+            }
+            Content::System(file) => {
+                let properties = self.keep_chosen(&file.properties)?;
+                let (alphabet, system) = (file.alphabet.clone(), file.system.clone());
+                let file = SystemFile { alphabet, system, properties };
+                hand_over(proof::prove_file(&file, self.proof_options(), budget), each);
+                Ok(())
+            }
+            Content::Scheme(file) => {
+                selection::select(self.document, self.selection)?;
+                hand_over([scheme::prove(file, options, budget)], each);
+                Ok(())
+            }
+        }
+    }
+
+    /// A theory with `init` and `step`, on all runs at the given sizes.
+    fn check_system(self, theory: &Theory, each: Each<'_>) -> Result<(), Refusal> {
+        let sizes = match &self.inputs.scopes[..] {
+            [scope] if scope.name == "P" && !scope.sizes.is_empty() && *scope.sizes.start() > 0 => {
+                scope.sizes.clone()
+            }
+            _ => {
+                let error = Diagnostic::new("a system is checked at the sizes of one scope of `P`");
+                let help = "use --scope P=1..6, or `remo prove` for every size";
+                return Err(error.help(help).into());
+            }
+        };
+        let spec = self.spec(theory, About::Properties)?;
+        let outcomes = proof::check_system(self.text(theory), &spec, sizes, self.budget);
+        hand_over(outcomes.map_err(|stop| self.refuse(stop))?, each);
+        Ok(())
+    }
+
+    fn prove_for_graphs(self, theory: &Theory, each: Each<'_>) -> Result<(), Refusal> {
+        let (options, spec) = (self.options, self.spec(theory, About::Properties)?);
+        if options.method.is_some() {
+            return Err(Diagnostic::new("--method is for systems, not for graphs").into());
+        }
+        let width = match (options.treewidth, options.pathwidth) {
+            (Some(width), None) | (None, Some(width)) if width <= Family::MAX_WIDTH => width,
+            _ => {
+                let error =
+                    Diagnostic::new("a proof about graphs needs --treewidth K or --pathwidth K");
+                let help = format!(
+                    "K is at most {}; no program can decide every property for all graphs",
+                    Family::MAX_WIDTH
+                );
+                return Err(error.help(help).into());
+            }
+        };
+        let directed = spec.structure == Structure::Graph { directed: true };
+        let family = Family { width, path: options.pathwidth.is_some(), directed };
+        let outcomes = treewidth::prove(self.text(theory), &spec, family, self.budget);
+        hand_over(outcomes.map_err(|stop| self.refuse(stop))?, each);
+        Ok(())
+    }
+
+    /// A theory of words or trees, or a system of them.
+    fn prove_for_terms(self, theory: &Theory, each: Each<'_>) -> Result<(), Refusal> {
+        let (text, spec) = (self.text(theory), self.spec(theory, About::Properties)?);
+        if spec.structure == Structure::Types {
+            let name = text.name();
+            let message =
+                format!("{name} declares no word, tree or graph, so no automaton decides it");
+            let help = "`remo check` tries all models within the sizes of its types";
+            return Err(Diagnostic::new(message).help(help).into());
+        } else if self.options.method.is_some() && !proof::is_system(&spec) {
+            let message = "--method is for systems, and the spec has no `init` or `step`";
+            return Err(Diagnostic::new(message).into());
+        }
+        proof::prove_spec(text, &spec, self.proof_options(), self.budget, |outcomes| {
+            hand_over(outcomes, each)
+        })
+        .map_err(|stop| self.refuse(stop))
+    }
+
+    fn proof_options(self) -> proof::Options {
+        let (method, draw) = (self.options.method.unwrap_or_default(), self.options.automata);
+        proof::Options { method, jobs: self.jobs, timeout: self.timeout, draw }
+    }
+
+    fn bounded(self) -> Result<Bounded<'a>, Refusal> {
+        match &self.document.content {
+            Content::Theory(theory) => match self.options.first_for_commands() {
+                Some(option) => Err(self.is_not_for(option, "it goes with an Alloy model")),
+                None => Ok(Bounded::Theory(theory)),
+            },
+            Content::Commands(commands) => self.runner(&**commands).map(Bounded::Commands),
+            Content::System(_) | Content::Scheme(_) => {
+                Err(self.is_not_for("this verb", "`remo prove` takes it"))
+            }
+        }
+    }
+
+    fn runner(self, commands: &'a dyn Commands) -> Result<Runner<'a>, Refusal> {
+        let Question { document, inputs, options, budget, .. } = self;
+        if inputs.graph.is_some() || inputs.positions.is_some() || !inputs.fills.is_empty() {
+            return Err(self.is_not_for("a graph, word or tree", "--given fixes relations"));
+        }
+        Ok(Runner {
+            commands,
+            sources: &document.sources,
+            chosen: selection::select(document, self.selection)?,
+            fixed: Fixed { scopes: &inputs.scopes, given: inputs.given.as_deref() },
+            engines: options.engines(self.jobs)?,
+            options,
+            notify: inputs.notify.unwrap_or(|_| {}),
+            budget: budget.clone(),
+        })
+    }
+
+    fn solve<T>(
+        self,
+        theory: &Theory,
+        about: About,
+        answer: impl FnOnce(Solver<'_>) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        let engines = self.options.engines(self.jobs)?;
+        let spec = self.spec(theory, about)?;
+        let space = Space::new(self.text(theory), spec, self.inputs, self.budget)?;
+        answer(Solver::new(&space, &engines, self.options, self.budget)?)
+    }
+
+    /// The theory without the statements that the verb is not about.
+    fn spec(self, theory: &Theory, about: About) -> Result<Spec, Diagnostic> {
+        let mut properties = self.keep_chosen(&theory.spec.properties)?;
+        properties.retain(|_| about == About::Properties);
+        let objective = theory.spec.objective.filter(|_| about == About::Objective);
+        Ok(Spec { properties, objective, ..theory.spec.clone() })
+    }
+
+    fn keep_chosen<T: Clone>(self, all: &[T]) -> Result<Vec<T>, Diagnostic> {
+        let chosen = selection::select(self.document, self.selection)?;
+        Ok(chosen.into_iter().map(|at| all[at].clone()).collect())
+    }
+
+    fn text<'b>(self, theory: &'b Theory) -> Text<'b>
+    where
+        'a: 'b,
+    {
+        Text { sources: &self.document.sources, syntax: &*theory.syntax }
+    }
+
+    fn is_not_for(self, what: &str, help: &str) -> Refusal {
+        let Document { noun, sources, .. } = self.document;
+        let message = format!("{} is {noun}, to which {what} does not apply", sources[0].name);
+        Diagnostic::new(message).help(help).into()
+    }
+
+    fn refuse(self, stop: Stop) -> Refusal {
+        Refusal::within(&self.document.sources, stop)
+    }
+}
+
+fn hand_over(outcomes: impl IntoIterator<Item = Outcome>, each: Each<'_>) {
+    let _ = outcomes.into_iter().try_for_each(each);
+}
