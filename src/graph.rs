@@ -1,7 +1,15 @@
-//! Graphs, their tree decompositions and their HR terms.
+//! Graphs with their attributes, their tree decompositions and their HR terms.
 
+#[allow(dead_code)]
+mod accidents;
+mod attribute;
+#[allow(dead_code)]
+pub(crate) mod decimal;
 pub(crate) mod decomposition;
+#[allow(dead_code)]
 mod hypergraph;
+mod simple;
 pub(crate) mod term;
 
-pub(crate) use hypergraph::{Attribute, Graph};
+pub(crate) use attribute::Attribute;
+pub(crate) use hypergraph::{Graph, composed};

@@ -7,6 +7,7 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::GzDecoder;
 
 use super::{Diagnostic, Source};
 
@@ -65,7 +66,7 @@ impl Files {
         if bytes.starts_with(&[0x1f, 0x8b]) {
             /// More than this is unpacked only once it is known to be within the limit.
             const UNMEASURED: u64 = 64 << 20;
-            let unpacked = || flate2::read::MultiGzDecoder::new(&bytes[..]);
+            let unpacked = || Members(Some(GzDecoder::new(&bytes[..])));
             let mut text = take(&mut unpacked().take(UNMEASURED), 0)?;
             if text.len() as u64 == UNMEASURED {
                 let size = std::io::copy(&mut unpacked().take(limit + 1), &mut std::io::sink())
@@ -85,7 +86,24 @@ impl Files {
     pub fn decode(&self, name: String, bytes: Vec<u8>) -> Result<Source, Diagnostic> {
         let (marked, mark) =
             Encoding::for_bom(&bytes).map_or((None, 0), |(e, mark)| (Some(e), mark));
-        let (text, damaged) = match marked.or_else(|| unmarked_utf16(&bytes)) {
+        let declared = || match xml_encoding(&bytes).filter(|_| self.encoding.is_none()) {
+            // Bytes that can be read as ASCII are not UTF-16, whatever they say.
+            Some(label) => match Encoding::for_label_no_replacement(label)
+                .map(Encoding::output_encoding)
+            {
+                Some(encoding) => Ok(Some(encoding).filter(|&known| known != encoding_rs::UTF_8)),
+                None => {
+                    let message =
+                        format!("{name} declares the unknown encoding `{}`", label.escape_ascii());
+                    Err(Diagnostic::new(message).help("name its encoding with --encoding"))
+                }
+            },
+            None => Ok(None),
+        };
+        let (text, damaged) = match marked
+            .or_else(|| unmarked_utf16(&bytes))
+            .map_or_else(declared, |known| Ok(Some(known)))?
+        {
             Some(encoding) => transcode(encoding, &bytes[mark..]),
             None => match String::from_utf8(bytes) {
                 Ok(text) => (text, None),
@@ -112,6 +130,35 @@ impl Files {
             WINDOWS_1252
         })
     }
+}
+
+/// The members of a gzip file. Tapes and some archivers pad the last with zeros.
+struct Members<'a>(Option<GzDecoder<&'a [u8]>>);
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let length = member.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            let rest = *member.get_ref();
+            self.0 = rest.iter().any(|&byte| byte != 0).then(|| GzDecoder::new(rest));
+        }
+        Ok(0)
+    }
+}
+
+/// The encoding that an XML declaration names.
+fn xml_encoding(bytes: &[u8]) -> Option<&[u8]> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    rest.split(|byte| b"\"'".contains(byte)).nth(1)
+}
+
+/// Whether a text that is written as it is would be decoded unchanged.
+pub(crate) fn survives(text: &str) -> bool {
+    !text.contains(['\0', '\r', '\u{1a}', '\u{a0}', '\u{2007}', '\u{202f}', '\u{feff}'])
 }
 
 /// The text, with the encoding if some bytes were not valid in it.
@@ -163,6 +210,27 @@ mod tests {
         for form in forms {
             assert_eq!(decoded(&form).as_deref(), Ok("né a\nb\n"));
         }
+    }
+
+    #[test]
+    fn xml_is_read_in_the_encoding_that_it_declares() {
+        let text = decoded(b"<?xml version='1.0' encoding='ISO-8859-2'?>\xa3\xf3d\xbc").unwrap();
+        assert!(text.ends_with("Łódź"), "{text}");
+        assert!(decoded("<?xml encoding=\"UTF-16\"?>é".as_bytes()).unwrap().ends_with('é'));
+        assert!(decoded(b"<?xml encoding='klingon'?>").unwrap_err().message().contains("klingon"));
+    }
+
+    #[test]
+    fn gzip_may_have_several_members_and_padding() {
+        let mut bytes = Vec::new();
+        for part in ["1 2\n", "2 3\n"] {
+            let mut packed =
+                flate2::read::GzEncoder::new(part.as_bytes(), flate2::Compression::fast());
+            packed.read_to_end(&mut bytes).unwrap();
+        }
+        bytes.extend([0; 100]);
+        let text = std::io::read_to_string(Members(Some(GzDecoder::new(&bytes[..]))));
+        assert_eq!(text.unwrap(), "1 2\n2 3\n");
     }
 
     #[test]

@@ -115,10 +115,20 @@ impl System {
 
     /// Reads a system, and tells `notify` of each guess that was made.
     pub fn read(source: &Source, hints: Hints<'_>, notify: fn(&str)) -> Result<System, Diagnostic> {
-        match Format::of(source) {
+        System::read_with(source, hints, graph::Options::default(), notify)
+    }
+
+    /// Reads a system, and a graph as the options say.
+    pub fn read_with(
+        source: &Source,
+        hints: Hints<'_>,
+        options: graph::Options<'_>,
+        notify: fn(&str),
+    ) -> Result<System, Diagnostic> {
+        match options.format.map_or_else(|| Format::of(source), Format::Graph) {
             Format::Aut => aut::read(source),
             Format::Att => att::read(source, hints.epsilon, notify),
-            Format::Graph(format) => graphs::read(source, format, hints, notify),
+            Format::Graph(_) => graphs::read(source, hints, options, notify),
         }
     }
 

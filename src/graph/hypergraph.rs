@@ -1,40 +1,17 @@
 //! The graph as a file gave it.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-/// A column of values, one for each vertex or for each edge, as text.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Attribute {
-    pub name: String,
-    pub values: Vec<Option<Box<str>>>,
-}
+use super::attribute::{Attribute, find};
+use super::decomposition::Decomposition;
 
-impl Attribute {
-    /// An attribute that nothing has yet.
-    pub fn named(name: &str) -> Attribute {
-        Attribute { name: name.to_owned(), values: Vec::new() }
-    }
-
-    /// The value of a vertex or an edge, if it has one.
-    pub fn get(&self, index: u32) -> Option<&str> {
-        self.values.get(index as usize)?.as_deref()
-    }
-
-    /// Gives a vertex or an edge its value.
-    pub fn set(&mut self, index: u32, value: &str) {
-        if self.values.len() <= index as usize {
-            self.values.resize(index as usize + 1, None);
-        }
-        self.values[index as usize] = Some(value.into());
-    }
-}
-
-/// The attribute with exactly this name, or else with this name in another letter case.
-fn find<'a>(attributes: &'a [Attribute], name: &str) -> Option<&'a Attribute> {
-    let lower = name.to_lowercase();
-    let exact = attributes.iter().find(|attribute| attribute.name == name);
-    exact.or_else(|| attributes.iter().find(|attribute| attribute.name.to_lowercase() == lower))
+/// The Unicode normal form C, in which names are compared.
+#[inline]
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect() }
 }
 
 /// A graph that may have isolated vertices, loops, parallel edges and hyperedges.
@@ -51,8 +28,13 @@ pub(crate) struct Graph {
     pub first_number: u32,
     /// Whether the file gave directions. Either way an edge runs from its first end to its last.
     pub directed: bool,
+    /// The edges, ascending, that stand for an arc each way: the undirected ones among directed
+    /// ones, and those that a matrix or lists of neighbours give from both ends.
+    pub two_way: Vec<u32>,
     pub vertex_attributes: Vec<Attribute>,
     pub edge_attributes: Vec<Attribute>,
+    /// A decomposition that came in the same file, to compete with those of the heuristics.
+    pub candidate: Option<Decomposition>,
 }
 
 impl Graph {
@@ -113,56 +95,54 @@ impl Graph {
         find(&self.edge_attributes, name)
     }
 
-    /// The graph without loops, and with only the first of each set of repeated edges.
-    ///
-    /// If `directed`, two edges in opposite directions do not repeat each other.
-    pub fn simple(&self, directed: bool) -> Graph {
+    /// Whether an edge stands for an arc each way.
+    pub fn is_two_way(&self, edge: u32) -> bool {
+        self.two_way.binary_search(&edge).is_ok()
+    }
+
+    /// The values of a vertex attribute as names, or a vertex that has none or another's.
+    pub fn names_from(&self, attribute: &Attribute) -> Result<Vec<Box<str>>, u32> {
         let mut seen = FxHashSet::default();
-        let mut is_new = |edge: &u32| {
-            let mut ends = SmallVec::<[u32; 4]>::from_slice(self.ends(*edge));
-            if !directed {
-                ends.sort_unstable();
-            }
-            ends.dedup();
-            ends.len() != 1 && seen.insert(ends)
+        let name = |vertex| match attribute.get(vertex) {
+            Some(name) if !name.is_empty() && seen.insert(composed(name)) => Ok(name.into()),
+            _ => Err(vertex),
         };
-        let kept: Vec<u32> = (0..self.edge_count()).filter(&mut is_new).collect();
-        let select = |attribute: &Attribute| Attribute {
-            name: attribute.name.clone(),
-            values: kept.iter().map(|&edge| attribute.get(edge).map(Box::from)).collect(),
-        };
-        let mut simple = Graph {
+        (0..self.vertices).map(name).collect()
+    }
+
+    /// What people call the vertices, if the attribute `name` or `label` tells them all apart.
+    pub fn labels(&self) -> Option<Vec<Box<str>>> {
+        let names = |name| self.names_from(self.vertex_attribute(name)?).ok();
+        names("name").or_else(|| names("label"))
+    }
+
+    /// The graph with an edge each way for each that stands for two arcs.
+    pub fn with_both_arcs(self) -> Graph {
+        if self.two_way.is_empty() {
+            return self;
+        }
+        let is_pair = |edge: &u32| matches!(self.ends(*edge), [tail, head] if tail != head);
+        let doubled = self.two_way.iter().copied().filter(is_pair);
+        let edges: Vec<u32> = (0..self.edge_count()).chain(doubled).collect();
+        let mut graph = self.with_edges(&edges);
+        graph.ends[self.ends.len()..].chunks_mut(2).for_each(<[u32]>::reverse);
+        Graph { directed: true, two_way: Vec::new(), ..graph }
+    }
+
+    /// The same vertices with these edges, in this order.
+    pub(super) fn with_edges(&self, edges: &[u32]) -> Graph {
+        let places = (0..).zip(edges);
+        let mut graph = Graph {
             names: self.names.clone(),
             first_number: self.first_number,
             directed: self.directed,
+            two_way: places.filter(|&(_, &edge)| self.is_two_way(edge)).map(|(at, _)| at).collect(),
             vertex_attributes: self.vertex_attributes.clone(),
-            edge_attributes: self.edge_attributes.iter().map(select).collect(),
+            edge_attributes: self.edge_attributes.iter().map(|all| all.select(edges)).collect(),
+            candidate: self.candidate.clone(),
             ..Graph::with_vertices(self.vertices)
         };
-        kept.iter().for_each(|&edge| simple.add_edge(self.ends(edge)));
-        simple
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_simple_graph_keeps_the_first_of_repeated_edges_with_its_attributes() {
-        let mut graph = Graph::with_vertices(3);
-        let mut weight = Attribute::named("Weight");
-        let edges: [&[u32]; 7] = [&[0, 0], &[0, 1], &[1, 0], &[0, 1], &[2], &[2, 1, 0], &[0, 1, 2]];
-        for (edge, ends) in (0..).zip(edges) {
-            graph.add_edge(ends);
-            weight.set(edge, &edge.to_string());
-        }
-        graph.edge_attributes.push(weight);
-        let weights = |directed| {
-            let simple = graph.simple(directed);
-            let weight = simple.edge_attribute("weight").unwrap();
-            (0..simple.edge_count()).map(|edge| weight.get(edge).unwrap()).collect::<String>()
-        };
-        assert_eq!((weights(false).as_str(), weights(true).as_str()), ("15", "1256"));
+        edges.iter().for_each(|&edge| graph.add_edge(self.ends(edge)));
+        graph
     }
 }

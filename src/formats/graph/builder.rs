@@ -7,10 +7,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{MAX_EDGES, MAX_VERTICES};
 use crate::formats::{Diagnostic, Source};
-use crate::graph::{Attribute, Graph};
+use crate::graph::{Attribute, Graph, composed};
 
 /// The most places for attribute values: each attribute has one for every vertex or every edge.
-const MAX_VALUES: u64 = 1 << 26;
+pub(super) const MAX_VALUES: u64 = 1 << 26;
 
 /// What an attribute belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,20 +34,27 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// An empty graph.
     pub fn new(source: &'a Source) -> Builder<'a> {
+        Builder::on(source, Graph::default())
+    }
+
+    /// Continues a graph of numbered vertices, which has no attributes yet.
+    pub fn on(source: &'a Source, graph: Graph) -> Builder<'a> {
         Builder {
             source,
-            graph: Graph::default(),
+            graph,
             numbers: HashTable::new(),
             undeclared: FxHashMap::default(),
             columns: Default::default(),
         }
     }
 
-    /// The vertex with this name, if there is one.
+    /// The vertex with this name in any Unicode form, if there is one.
     pub fn find(&self, name: &str) -> Option<u32> {
-        let hash = FxBuildHasher.hash_one(name) as u32;
+        let name = composed(name);
+        let hash = FxBuildHasher.hash_one(&*name) as u32;
         let is_it = |&(vertex, known): &(u32, u32)| {
-            known == hash && *self.graph.names[vertex as usize] == *name
+            let spelling = || &*self.graph.names[vertex as usize];
+            known == hash && (spelling() == name || composed(spelling()) == name)
         };
         self.numbers.find(spread(hash), is_it).map(|&(vertex, _)| vertex)
     }
@@ -60,7 +67,8 @@ impl<'a> Builder<'a> {
         if self.graph.vertex_count() == MAX_VERTICES {
             return Err(self.source.error_in(at, format!("more than {MAX_VERTICES} vertices")));
         }
-        let (vertex, hash) = (self.graph.add_vertex(), FxBuildHasher.hash_one(name) as u32);
+        let (vertex, hash) =
+            (self.graph.add_vertex(), FxBuildHasher.hash_one(&*composed(name)) as u32);
         self.graph.names.push(name.into());
         self.numbers.insert_unique(spread(hash), (vertex, hash), |&(_, hash)| spread(hash));
         Ok((vertex, true))
@@ -93,6 +101,38 @@ impl<'a> Builder<'a> {
         Ok(self.graph.edge_count() - 1)
     }
 
+    /// Says whether the latest edge has a direction, in a format where some may and others not.
+    pub fn direct(&mut self, edge: u32, directed: bool) {
+        self.graph.directed |= directed;
+        self.graph.two_way.extend((!directed).then_some(edge));
+    }
+
+    /// Sets an attribute of a vertex that must not have another value yet.
+    pub fn set_once(
+        &mut self,
+        vertex: u32,
+        name: &str,
+        value: &str,
+        at: &str,
+    ) -> Result<(), Diagnostic> {
+        let column = self.columns[0].get(name).map(|&at| &self.graph.vertex_attributes[at]);
+        match column.and_then(|column| column.get(vertex)) {
+            Some(old) if old != value => {
+                Err(self.source.error_in(at, format!("this vertex's `{name}` is already {old}")))
+            }
+            _ => self.set(Owner::Vertex(vertex), name, value, at),
+        }
+    }
+
+    /// Gives the vertices an attribute, even if none of them comes to have a value.
+    pub fn declare_attribute(&mut self, name: &str) {
+        let attributes = &mut self.graph.vertex_attributes;
+        self.columns[0].entry(name.to_owned()).or_insert_with(|| {
+            attributes.push(Attribute::named(name));
+            attributes.len() - 1
+        });
+    }
+
     /// Sets an attribute.
     pub fn set(&mut self, of: Owner, name: &str, value: &str, at: &str) -> Result<(), Diagnostic> {
         let (columns, attributes, index) = match of {
@@ -120,7 +160,10 @@ impl<'a> Builder<'a> {
     }
 
     /// The graph, if every vertex that was mentioned has been declared.
-    pub fn finish(self) -> Result<Graph, Diagnostic> {
+    pub fn finish(mut self) -> Result<Graph, Diagnostic> {
+        if !self.graph.directed {
+            self.graph.two_way = Vec::new();
+        }
         self.check_values(&self.source.text)?;
         let Some((&vertex, at)) = self.undeclared.iter().min_by_key(|&(&vertex, _)| vertex) else {
             return Ok(self.graph);

@@ -5,11 +5,11 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use quick_xml::escape::{escape, unescape};
+use html_escape::decode_html_entities;
 use rustc_hash::FxHashSet;
 
 use super::builder::{Builder, Owner};
-use super::{error_at_end, tail_and_head, values};
+use super::{cannot_hold, error_at_end, tail_and_head, values};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::Graph;
 
@@ -58,25 +58,35 @@ impl<'a> Parser<'a> {
             Some("[") => None,
             Some(word) if !word.starts_with('"') => Some(Cow::Borrowed(word)),
             Some(quoted) => match quoted[1..].strip_suffix('"') {
-                Some(text) => Some(unescape(text).unwrap_or(Cow::Borrowed(text))),
+                Some(text) => Some(decode_html_entities(text)),
                 None => return error(quoted, "this string is never closed"),
             },
         };
         Ok(Some((key, value)))
     }
 
-    /// The plain pairs of a list that has just opened; those of lists within it are dropped.
+    /// The plain pairs of a list that has just opened; of lists within it,
+    /// only the coordinates in `graphics` are kept.
     fn list(&mut self, key: &str) -> Result<Vec<(&'a str, Cow<'a, str>)>, Diagnostic> {
-        let (mut pairs, mut depth) = (Vec::new(), 1u64);
+        let (mut pairs, mut depth, mut drawn) = (Vec::new(), 1u64, false);
+        let mut coordinates = Vec::new();
         while depth > 0 {
             match self.pair(Some(key))? {
                 None => depth -= 1,
-                Some((_, None)) => depth += 1,
+                Some((key, None)) => {
+                    drawn = if depth == 1 { key.eq_ignore_ascii_case("graphics") } else { drawn };
+                    depth += 1;
+                }
+                Some((key @ ("x" | "y" | "z"), Some(value))) if drawn && depth == 2 => {
+                    coordinates.push((key, value));
+                }
                 Some((key, Some(value))) if depth == 1 => pairs.push((key, value)),
                 Some(_) => {}
             }
         }
-        Ok(pairs)
+        // A later pair overrides an earlier one.
+        coordinates.append(&mut pairs);
+        Ok(coordinates)
     }
 
     fn graph(&mut self, list: &str) -> Result<Graph, Diagnostic> {
@@ -87,14 +97,14 @@ impl<'a> Parser<'a> {
                 if is("node") || is("edge") {
                     return Err(source.error_in(key, "expected `[` after this"));
                 }
-                builder.graph.directed |= is("directed") && value != "0";
+                builder.graph.directed |= is("directed") && identity(value) != "0";
                 continue;
             }
             let mut pairs = self.list(key)?;
             let mut take = |wanted: &str| {
                 let is_it = |(key, _): &mut (&str, _)| key.eq_ignore_ascii_case(wanted);
                 match Vec::from_iter(pairs.extract_if(.., is_it)).as_mut_slice() {
-                    [(at, value)] => Ok((*at, std::mem::take(value))),
+                    [(at, value)] => Ok((*at, identity(std::mem::take(value)))),
                     _ => Err(source.error_in(key, format!("this {key} needs one `{wanted}`"))),
                 }
             };
@@ -114,6 +124,14 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// An id is an integer, however it is spelled, though some programs put a string.
+fn identity(value: Cow<'_, str>) -> Cow<'_, str> {
+    match value.parse::<i64>() {
+        Ok(number) if value.starts_with(['0', '+', '-']) => number.to_string().into(),
+        _ => value,
+    }
+}
+
 /// Reads the one graph of a file.
 pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
     let (mut parser, mut graph) = (Parser { source, rest: &source.text }, None);
@@ -129,40 +147,63 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
         }
     }
     let mut graph = graph.ok_or_else(|| error_at_end(source, "expected `graph [`"))?;
-    if let Some(labels) = graph.vertex_attribute("label") {
-        let labels = labels.values.iter().flatten().filter(|label| !label.is_empty());
-        if FxHashSet::from_iter(labels.clone()).len() == graph.names.len() {
-            graph.names = labels.cloned().collect();
-        }
+    if let Some(Ok(names)) = graph.vertex_attribute("label").map(|all| graph.names_from(all)) {
+        graph.names = names;
     }
     Ok(graph)
 }
 
+/// A string in GML's seven bits.
+fn string(text: &str) -> String {
+    let plain = |c: char| (' '..='~').contains(&c) && c != '"' && c != '&';
+    let spell = |c: char| if plain(c) { c.to_string() } else { format!("&#{};", u32::from(c)) };
+    format!("\"{}\"", text.chars().map(spell).collect::<String>())
+}
+
+/// A number if it is spelled as every reader would print it again, and else a string.
+fn value(text: &str) -> String {
+    let is_integer = text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
+    let is_real = text.contains('.')
+        && text.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte))
+        && text.parse::<f64>().is_ok();
+    if is_integer || is_real { text.to_owned() } else { string(text) }
+}
+
 /// Writes a graph, with the names of its vertices as labels.
 pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-    let pair = |out: &mut dyn Write, key: &str, value: &str| {
-        let key = key.replace(|c: char| !c.is_alphanumeric(), "_");
-        let start = if key.starts_with(char::is_alphabetic) { "" } else { "_" };
-        match value.parse::<f64>() {
-            Ok(number) if number.is_finite() => write!(out, " {start}{key} {value}"),
-            _ => write!(out, " {start}{key} \"{}\"", escape(value)),
-        }
+    let pairs = |attributes, index, taken: [&str; 2]| -> io::Result<String> {
+        let pair = |(key, text): (&str, &str)| {
+            let is_key = key.starts_with(|c: char| c.is_ascii_alphabetic())
+                && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                && !taken.iter().any(|taken| key.eq_ignore_ascii_case(taken));
+            let written = is_key.then(|| format!(" {key} {}", value(text)));
+            written.ok_or_else(|| cannot_hold("the attribute", key))
+        };
+        // A label that is the vertex's name has been written.
+        let is_name = |&(key, text): &(&str, &str)| {
+            key == "label" && taken.contains(&key) && text == graph.name(index)
+        };
+        values(attributes, index).filter(|pair| !is_name(pair)).map(pair).collect()
     };
-    let is_free = |key: &str, taken: [&str; 2]| !taken.contains(&key.to_lowercase().as_str());
     writeln!(out, "graph [\n  directed {}", u8::from(graph.directed))?;
+    let mut seen = FxHashSet::default();
+    let is_repeat = |(tail, head): (u32, u32)| {
+        !seen.insert(if graph.directed || tail <= head { (tail, head) } else { (head, tail) })
+    };
+    if graph.edges().map(tail_and_head).any(is_repeat) {
+        writeln!(out, "  multigraph 1")?;
+    }
     for vertex in 0..graph.vertex_count() {
-        write!(out, "  node [ id {vertex} label \"{}\"", escape(graph.name(vertex)))?;
-        values(&graph.vertex_attributes, vertex)
-            .filter(|(key, _)| is_free(key, ["id", "label"]))
-            .try_for_each(|(key, value)| pair(out, key, value))?;
-        writeln!(out, " ]")?;
+        let (name, pairs) =
+            (graph.name(vertex), pairs(&graph.vertex_attributes, vertex, ["id", "label"])?);
+        if name.is_empty() {
+            return Err(cannot_hold("the name", &name));
+        }
+        writeln!(out, "  node [ id {vertex} label {}{pairs} ]", string(&name))?;
     }
     for (edge, (tail, head)) in (0..).zip(graph.edges().map(tail_and_head)) {
-        write!(out, "  edge [ source {tail} target {head}")?;
-        values(&graph.edge_attributes, edge)
-            .filter(|(key, _)| is_free(key, ["source", "target"]))
-            .try_for_each(|(key, value)| pair(out, key, value))?;
-        writeln!(out, " ]")?;
+        let pairs = pairs(&graph.edge_attributes, edge, ["source", "target"])?;
+        writeln!(out, "  edge [ source {tail} target {head}{pairs} ]")?;
     }
     writeln!(out, "]")
 }

@@ -53,7 +53,7 @@ fn characters(count: u64, directed: bool) -> u128 {
 
 /// The bits that sparse6 has for a vertex.
 fn vertex_bits(count: u32) -> u32 {
-    (u32::BITS - count.saturating_sub(1).leading_zeros()).max(1)
+    u32::BITS - count.saturating_sub(1).leading_zeros()
 }
 
 /// Reads the one graph of a file.
@@ -144,8 +144,11 @@ pub(crate) fn write_graph6(out: &mut dyn Write, graph: &Graph) -> io::Result<()>
             false if low == high => return write_sparse6(out, graph),
             false => high * (high - 1) / 2 + low,
         };
-        if !graph.directed && matrix[at / 6] & 32 >> (at % 6) != 0 {
-            return write_sparse6(out, graph);
+        if matrix[at / 6] & 32 >> (at % 6) != 0 {
+            return match graph.directed {
+                true => Err(io::Error::other("digraph6 cannot hold repeated arcs")),
+                false => write_sparse6(out, graph),
+            };
         }
         matrix[at / 6] |= 32 >> (at % 6);
     }

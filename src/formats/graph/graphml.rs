@@ -2,12 +2,10 @@
 
 use std::io::{self, Write};
 
-use quick_xml::escape::{escape, resolve_predefined_entity};
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Owner};
+use super::xml::{self, Element, Handler, Text, escape};
 use super::{error_at_end, tail_and_head};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::{Attribute, Graph};
@@ -20,9 +18,12 @@ enum Open {
     Item(Owner),
     /// The ends so far. It becomes the next edge when it closes.
     Hyperedge(Vec<u32>),
+    /// The text that yEd draws on a node or an edge.
+    Label(Owner),
     /// With the name of the attribute.
     Data(String),
-    Graph,
+    /// With whether its edges have a direction unless they say otherwise.
+    Graph(bool),
     Other,
 }
 
@@ -40,14 +41,16 @@ struct Parser<'a> {
     defaults: Vec<(String, String)>,
     open: Vec<(Open, &'a str)>,
     /// The text of the `data` or `default` element that is open.
-    text: Option<String>,
+    text: Option<Text>,
+    /// The owner of the `data` element that is open.
+    described: Option<Owner>,
+    label: Option<Text>,
     graphs: u32,
+    has_default_direction: bool,
 }
 
 /// Reads the one graph of a file.
 pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
-    let mut reader = Reader::from_str(&source.text);
-    reader.config_mut().expand_empty_elements = true;
     let mut parser = Parser {
         source,
         builder: Builder::new(source),
@@ -55,63 +58,41 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
         defaults: Vec::new(),
         open: Vec::new(),
         text: None,
+        described: None,
+        label: None,
         graphs: 0,
+        has_default_direction: false,
     };
-    loop {
-        let start = reader.buffer_position() as usize;
-        let event = reader.read_event().map_err(|error| {
-            let at = reader.error_position() as usize;
-            source.error(at..at + 1, format!("this is not well-formed XML: {error}"))
-        })?;
-        let at = source.text.get(start..reader.buffer_position() as usize).unwrap_or(&source.text);
-        match (event, &mut parser.text) {
-            (Event::Eof, _) => break,
-            (Event::Start(_), Some(_)) => parser.open.push((Open::Other, at)),
-            (Event::Start(element), None) => parser.start(&element, at)?,
-            (Event::End(_), _) => parser.end()?,
-            (Event::Text(part), Some(text)) => text.push_str(&part),
-            (Event::CData(part), Some(text)) => text.push_str(&part),
-            (Event::GeneralRef(name), Some(text)) => {
-                match (name.resolve_char_ref(), resolve_predefined_entity(&name)) {
-                    (Ok(Some(character)), _) => text.push(character),
-                    (_, Some(entity)) => text.push_str(entity),
-                    _ => return Err(source.error_in(at, "this entity is not one of XML's own")),
-                }
-            }
-            _ => {}
-        }
-    }
-    if let Some((_, at)) = parser.open.last() {
-        return Err(source.error_in(at, "this element is never closed"));
-    }
+    xml::walk(source, &mut parser)?;
     if parser.graphs == 0 {
         return Err(error_at_end(source, "expected a `<graph>` element"));
     }
+    parser.builder.graph.directed |= parser.has_default_direction;
     parser.builder.finish()
 }
 
-impl<'a> Parser<'a> {
-    fn start(&mut self, element: &BytesStart<'_>, at: &'a str) -> Result<(), Diagnostic> {
-        let source = self.source;
-        let malformed = |error: &dyn std::error::Error| source.error_in(at, error.to_string());
-        let mut attributes = Vec::new();
-        for attribute in element.attributes() {
-            let attribute = attribute.map_err(|error| malformed(&error))?;
-            let value = attribute.normalized_value(XmlVersion::Implicit1_0);
-            attributes.push((attribute.key.0, value.map_err(|error| malformed(&error))?));
+impl<'a> Handler<'a> for Parser<'a> {
+    fn text(&mut self) -> [Option<&mut Text>; 2] {
+        [self.text.as_mut(), self.label.as_mut()]
+    }
+
+    fn start(&mut self, element: &Element<'a, '_>) -> Result<(), Diagnostic> {
+        let (source, at, name) = (self.source, element.at, &element.name);
+        if self.text.is_some() {
+            let open = self.drawing(element)?;
+            self.open.push((open, at));
+            return Ok(());
         }
-        let optional = |name: &str| {
-            let found = attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-            found.map(|(_, value)| &**value)
-        };
-        let required = |name: &str| {
-            optional(name).ok_or_else(|| source.error_in(at, format!("this has no `{name}`")))
-        };
-        let says = |name, word| optional(name).is_some_and(|text| text.eq_ignore_ascii_case(word));
-        let name = element.local_name().into_inner().to_ascii_lowercase();
+        let (optional, required) = (|name| element.get(name), |name| element.require(name));
         let open = match (name.as_str(), self.open.last_mut().map(|(open, _)| open)) {
             ("graphml", _) => Open::Other,
-            (_, None) => return Err(source.error_in(at, "expected `<graphml>`")),
+            (_, None) => {
+                let error = source.error_in(at, "this XML is neither GraphML nor GEXF");
+                return Err(error.help("save the graph as .graphml or .gexf"));
+            }
+            ("locator", _) => {
+                return Err(source.error_in(at, "this refers to another file, which is not read"));
+            }
             ("key", _) => {
                 let id = required("id")?.to_owned();
                 let name = optional("attr.name").unwrap_or(&id).to_owned();
@@ -125,23 +106,26 @@ impl<'a> Parser<'a> {
                 if self.graphs > 1 {
                     return Err(source.error_in(at, "a file must hold just one graph"));
                 }
-                self.builder.graph.directed |= says("edgedefault", "directed");
-                Open::Graph
+                let directed = element.choice("edgedefault", &["directed"], &["undirected"])?;
+                self.has_default_direction |= directed == Some(true);
+                Open::Graph(directed.unwrap_or(false))
             }
-            ("node", Some(Open::Graph)) => {
+            ("node", Some(Open::Graph(_))) => {
                 let vertex = Owner::Vertex(self.builder.declare(required("id")?, at)?);
                 self.set_defaults(vertex, "node", at)?;
                 Open::Item(vertex)
             }
-            ("edge", Some(Open::Graph)) => {
+            ("edge", Some(&mut Open::Graph(usually_directed))) => {
                 let tail = self.builder.mention(required("source")?, at)?;
                 let head = self.builder.mention(required("target")?, at)?;
-                self.builder.graph.directed |= says("directed", "true");
-                let edge = Owner::Edge(self.builder.edge(&[tail, head], at)?);
+                let directed = element.choice("directed", &["true", "1"], &["false", "0"])?;
+                let edge = self.builder.edge(&[tail, head], at)?;
+                self.builder.direct(edge, directed.unwrap_or(usually_directed));
+                let edge = Owner::Edge(edge);
                 self.set_defaults(edge, "edge", at)?;
                 Open::Item(edge)
             }
-            ("hyperedge", Some(Open::Graph)) => {
+            ("hyperedge", Some(Open::Graph(_))) => {
                 self.set_defaults(Owner::Edge(self.builder.graph.edge_count()), "hyperedge", at)?;
                 Open::Hyperedge(Vec::new())
             }
@@ -152,13 +136,18 @@ impl<'a> Parser<'a> {
             ("node" | "edge" | "hyperedge" | "endpoint", _) => {
                 return Err(source.error_in(at, format!("`<{name}>` does not belong here")));
             }
-            ("data", _) => {
+            ("data", parent) => {
+                self.described = match parent {
+                    Some(Open::Item(owner)) => Some(*owner),
+                    Some(Open::Hyperedge(_)) => Some(Owner::Edge(self.builder.graph.edge_count())),
+                    _ => None,
+                };
                 let id = required("key")?;
                 Open::Data(self.keys.get(id).map_or(id, |key| &key.name).to_owned())
             }
             _ => Open::Other,
         };
-        self.text = matches!(open, Open::Data(_) | Open::Default(_)).then(String::new);
+        self.text = matches!(open, Open::Data(_) | Open::Default(_)).then(Text::default);
         self.open.push((open, at));
         Ok(())
     }
@@ -166,15 +155,19 @@ impl<'a> Parser<'a> {
     fn end(&mut self) -> Result<(), Diagnostic> {
         let Some((closed, at)) = self.open.pop() else { return Ok(()) };
         match closed {
-            Open::Default(id) => self.defaults.extend(self.text.take().map(|text| (id, text))),
+            Open::Default(id) => {
+                self.defaults.extend(self.text.take().map(|text| (id, text.trimmed().to_owned())))
+            }
             Open::Data(name) => {
                 let text = self.text.take().unwrap_or_default();
-                let owner = match self.open.last() {
-                    Some((Open::Item(owner), _)) => *owner,
-                    Some((Open::Hyperedge(_), _)) => Owner::Edge(self.builder.graph.edge_count()),
-                    _ => return Ok(()),
-                };
-                self.builder.set(owner, &name, text.trim(), at)?;
+                if let Some(owner) = self.described.take() {
+                    self.builder.set(owner, &name, text.trimmed(), at)?;
+                }
+            }
+            Open::Label(owner) => {
+                if let Some(text) = self.label.take().filter(|text| !text.trimmed().is_empty()) {
+                    self.builder.set(owner, "label", text.trimmed(), at)?;
+                }
             }
             Open::Hyperedge(ends) if ends.is_empty() => {
                 return Err(self.source.error_in(at, "this hyperedge has no `<endpoint>`"));
@@ -184,12 +177,33 @@ impl<'a> Parser<'a> {
         }
         Ok(())
     }
+}
+
+impl Parser<'_> {
+    /// An element within `data`. There yEd keeps labels and coordinates.
+    fn drawing(&mut self, element: &Element<'_, '_>) -> Result<Open, Diagnostic> {
+        match (element.name.as_str(), self.described) {
+            ("nodelabel" | "edgelabel", Some(owner)) => {
+                self.label = Some(Text::default());
+                return Ok(Open::Label(owner));
+            }
+            ("geometry", Some(owner)) => {
+                for (name, value) in
+                    ["x", "y"].into_iter().filter_map(|n| Some((n, element.get(n)?)))
+                {
+                    self.builder.set(owner, name, value, element.at)?;
+                }
+            }
+            _ => {}
+        }
+        Ok(Open::Other)
+    }
 
     fn set_defaults(&mut self, owner: Owner, domain: &str, at: &str) -> Result<(), Diagnostic> {
         for (id, value) in &self.defaults {
             let key = &self.keys[id];
             if key.domain == domain || key.domain == "all" {
-                self.builder.set(owner, &key.name, value.trim(), at)?;
+                self.builder.set(owner, &key.name, value, at)?;
             }
         }
         Ok(())
@@ -203,33 +217,42 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
     for (domain, columns) in [("node", &graph.vertex_attributes), ("edge", &graph.edge_attributes)]
     {
         for (at, column) in columns.iter().enumerate() {
-            let whole = column.values.iter().flatten().all(|value| value.parse::<i64>().is_ok());
-            let (name, kind) = (escape(&column.name), if whole { "long" } else { "string" });
+            let all =
+                |fits: fn(&str) -> bool| column.values.iter().flatten().all(|text| fits(text));
+            let kind = if all(|text| text.parse::<i64>().is_ok_and(|x| x.to_string() == text)) {
+                "long"
+            } else if all(|text| text.contains('.') && text.parse::<f64>().is_ok()) {
+                "double"
+            } else {
+                "string"
+            };
+            let name = escape(&column.name)?;
             let key = format!(r#"id="{domain}{at}" for="{domain}""#);
             writeln!(out, r#"  <key {key} attr.name="{name}" attr.type="{kind}"/>"#)?;
         }
     }
-    let data = |domain: &str, columns: &[Attribute], index| -> String {
+    let data = |domain: &str, columns: &[Attribute], index| -> io::Result<String> {
         let one = |(at, column): (usize, &Attribute)| {
-            Some(format!(r#"<data key="{domain}{at}">{}</data>"#, escape(column.get(index)?)))
+            let text = escape(column.get(index)?);
+            Some(text.map(|text| format!(r#"<data key="{domain}{at}">{text}</data>"#)))
         };
         columns.iter().enumerate().filter_map(one).collect()
     };
-    let name = |vertex| escape(graph.name(vertex));
+    let name = |vertex| escape(&graph.name(vertex));
     writeln!(out, r#"  <graph edgedefault="{}directed">"#, if graph.directed { "" } else { "un" })?;
     for vertex in 0..graph.vertex_count() {
-        let data = data("node", &graph.vertex_attributes, vertex);
-        writeln!(out, r#"    <node id="{}">{data}</node>"#, name(vertex))?;
+        let data = data("node", &graph.vertex_attributes, vertex)?;
+        writeln!(out, r#"    <node id="{}">{data}</node>"#, name(vertex)?)?;
     }
     for (edge, ends) in (0..).zip(graph.edges()) {
-        let data = data("edge", &graph.edge_attributes, edge);
+        let data = data("edge", &graph.edge_attributes, edge)?;
         if ends.len() == 2 {
             let (tail, head) = tail_and_head(ends);
-            let (tail, head) = (name(tail), name(head));
+            let (tail, head) = (name(tail)?, name(head)?);
             writeln!(out, r#"    <edge source="{tail}" target="{head}">{data}</edge>"#)?;
         } else {
-            let end = |&end: &u32| format!(r#"<endpoint node="{}"/>"#, name(end));
-            let ends: String = ends.iter().map(end).collect();
+            let end = |&end: &u32| Ok(format!(r#"<endpoint node="{}"/>"#, name(end)?));
+            let ends: String = ends.iter().map(end).collect::<io::Result<_>>()?;
             writeln!(out, "    <hyperedge>{ends}{data}</hyperedge>")?;
         }
     }

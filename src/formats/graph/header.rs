@@ -1,38 +1,26 @@
-//! Telling a table's title and header from its edges, and finding the columns of the ends.
+//! Telling a table's title and header from its edges.
 //!
 //! A row is a header if it has well-known names, or words above a column of numbers. It is an edge
 //! if one of its names occurs again, or looks like the names below. Otherwise a spreadsheet is
-//! refused, since either guess could silently change the graph.
+//! refused, since either guess could silently change the graph, and a plain list gets a note.
 
-use super::rows::Rows;
+use super::columns::{self, certain_ends, likely_ends, numbered_ends, plain};
+use super::rows::{Rows, text};
+use super::words::is_digits;
+use super::{Options, adjacency, doubts};
 use crate::formats::{Diagnostic, Source};
+use crate::graph::decimal::Decimal;
 
 /// The rows in which a header is looked for.
 const MAX_TITLE: usize = 20;
 /// The rows that are compared with the first.
-const SAMPLE: usize = 1000;
+pub(super) const SAMPLE: usize = 1000;
 
-/// Names for the two ends. A vertex may have one of the later names, but hardly both.
-const PAIRS: [(&str, &str); 13] = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("tail", "head"),
-    ("parent", "child"),
-    ("start", "end"),
-    ("u", "v"),
+/// Words that are more likely the names of columns than of vertices.
+const HEADINGS: [&str; 14] = [
+    "node", "vertex", "id", "name", "first", "second", "left", "right", "person", "friend", "user",
+    "item", "city", "gene",
 ];
-/// The pairs that are a header wherever they stand.
-const CERTAIN: usize = 9;
-
-pub(super) const NAME_THE_COLUMNS: &str =
-    "put a header above the edges that calls their ends `source` and `target`";
 
 /// Where the edges of a table are.
 pub(super) struct Layout {
@@ -46,45 +34,12 @@ pub(super) struct Layout {
 pub(super) fn is_number(cell: &str) -> bool {
     let digits = cell.strip_prefix(['-', '+']).unwrap_or(cell);
     digits.starts_with(|c: char| c.is_ascii_digit())
-        && digits.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
+        && (digits.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
+            || digits.contains(['.', ',', '+', '-']) && Decimal::parse_either(cell).is_some())
 }
 
 fn filled(row: &[&str]) -> usize {
     row.iter().filter(|cell| !cell.is_empty()).count()
-}
-
-/// The letters and digits of a cell, in lower case.
-fn plain(cell: &str) -> String {
-    cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The columns that have one of these pairs of names, alone or as in `from_id` and `to_id`.
-fn known_ends(row: &[&str], pairs: &[(&str, &str)]) -> Option<[usize; 2]> {
-    let names: Vec<String> = row.iter().take(SAMPLE).map(|cell| plain(cell)).collect();
-    let find = |name: &str| names.iter().position(|known| known == name);
-    let exact = pairs.iter().find_map(|(tail, head)| Some([find(tail)?, find(head)?]));
-    exact.or_else(|| {
-        pairs.iter().take(CERTAIN).find_map(|(tail, head)| {
-            names.iter().enumerate().find_map(|(column, name)| {
-                let after = name.strip_prefix(tail).map(|rest| format!("{head}{rest}"));
-                let before = name.strip_suffix(tail).map(|rest| format!("{rest}{head}"));
-                let other = after.or(before).filter(|other| !other.ends_with(char::is_numeric))?;
-                Some([column, find(&other)?])
-            })
-        })
-    })
-}
-
-/// Two columns called as `node1` and `node2` are, with their common stem.
-fn numbered_ends(row: &[&str]) -> Option<([usize; 2], String)> {
-    let names: Vec<String> = row.iter().take(SAMPLE).map(|cell| plain(cell)).collect();
-    names.iter().enumerate().find_map(|(tail, name)| {
-        [('1', '2'), ('a', 'b')].into_iter().find_map(|(first, second)| {
-            let stem = name.strip_suffix(first).filter(|s| s.starts_with(char::is_alphabetic))?;
-            let head = names.iter().position(|other| other.strip_suffix(second) == Some(stem))?;
-            Some(([tail, head], stem.to_owned()))
-        })
-    })
 }
 
 /// What names like `n17` and `n4` have in common; single letters all look alike.
@@ -94,13 +49,146 @@ fn shape(cell: &str) -> String {
 }
 
 impl Layout {
-    /// Finds the layout. A doubtful first row is an error in a `spreadsheet`, and else an edge.
-    pub fn of(source: &Source, rows: &Rows<'_>, spreadsheet: bool) -> Result<Layout, Diagnostic> {
+    /// Finds the layout, and checks it against the content unless the options settle it.
+    pub fn of(
+        source: &Source,
+        rows: &Rows<'_>,
+        spreadsheet: bool,
+        options: Options<'_>,
+        notes: &mut Vec<String>,
+    ) -> Result<Layout, Diagnostic> {
+        if let Some(ends) = options.ends {
+            return Layout::with_ends(source, rows, ends);
+        }
+        let is_told = options.format.is_some();
+        let mut layout = Layout::guess(source, rows, spreadsheet, is_told, notes)?;
+        let Some(header) = layout.header.map(|row| rows.row(row)) else {
+            // NumPy puts a header in a comment.
+            let remark: Vec<&str> =
+                rows.remark.split([' ', '\t', ',', ';']).filter(|w| !w.is_empty()).collect();
+            let fits = rows.from(0).next().is_some_and(|row| row.len() == remark.len());
+            match certain_ends(&remark).filter(|_| fits) {
+                Some(ends) => layout.ends = ends,
+                None if is_told => {}
+                None => doubts::check_bare(source, rows)
+                    .and_then(|()| columns::check(source, rows, &layout, false))?,
+            }
+            return Ok(layout);
+        };
+        layout.check_widths(source, rows, header)?;
+        if certain_ends(header).is_none() && !is_told {
+            let named = likely_ends(header).is_some() || numbered_ends(header).is_some();
+            if adjacency::is_header(header) && rows.from(layout.first).any(|row| row.len() > 2) {
+                doubts::check_bare(source, rows)?;
+            }
+            columns::check(source, rows, &layout, named)?;
+            if !named && header.len() > 2 {
+                let (name, [tail, head]) = (&source.name, layout.ends.map(|end| header[end]));
+                notes.push(format!(
+                    "the edges of {name} run from `{tail}` to `{head}`; --ends names other columns"
+                ));
+            }
+        }
+        Ok(layout)
+    }
+
+    /// The layout with the columns that the user names, or numbers from 1.
+    fn with_ends(source: &Source, rows: &Rows<'_>, ends: [&str; 2]) -> Result<Layout, Diagnostic> {
+        let find = |row: &[&str], name: &str| {
+            let exact = row.iter().position(|cell| text(cell) == name.trim());
+            exact.or_else(|| {
+                row.iter().position(|cell| !cell.is_empty() && plain(cell) == plain(name))
+            })
+        };
+        let in_row =
+            |row| Some((row, [find(rows.row(row), ends[0])?, find(rows.row(row), ends[1])?]));
+        let numbers = ends.map(|end| end.trim().parse::<usize>().ok()?.checked_sub(1));
+        let top = rows.from(0).position(|row| filled(row) > 1).unwrap_or(0);
+        let layout = match (numbers, (0..rows.len().min(MAX_TITLE)).find_map(in_row)) {
+            ([Some(tail), Some(head)], _) => {
+                let layout = Layout { header: Some(top), first: top + 1, ends: [tail, head] };
+                let is_header = |row: &[&str]| match row.len() > tail.max(head) {
+                    true => {
+                        certain_ends(row).is_some()
+                            || layout.is_header(rows, row, None) == Some(true)
+                    }
+                    false => true,
+                };
+                let has_header = top < rows.len() && is_header(rows.row(top));
+                // R leaves out the name of its column of row names.
+                let is_short = has_header && rows.row(top).len() <= tail.max(head);
+                Layout {
+                    header: layout.header.filter(|_| has_header && !is_short),
+                    first: if has_header { top + 1 } else { 0 },
+                    ..layout
+                }
+            }
+            (_, Some((header, ends))) => Layout { header: Some(header), first: header + 1, ends },
+            (_, None) => {
+                let row = rows.from(top).next().unwrap_or_default();
+                let missing =
+                    ends.into_iter().find(|name| find(row, name).is_none()).unwrap_or(ends[0]);
+                let error = source.error_in(
+                    row.first().copied().unwrap_or(&source.text),
+                    format!("--ends: there is no column `{missing}`"),
+                );
+                return Err(error.suggest(missing, row.iter().copied()));
+            }
+        };
+        if layout.ends[0] == layout.ends[1] {
+            return Err(Diagnostic::new("--ends names the same column twice"));
+        }
+        layout.header.map_or(Ok(()), |row| layout.check_widths(source, rows, rows.row(row)))?;
+        Ok(layout)
+    }
+
+    /// Where blanks separate the cells, a space in a name or a missing heading shifts the columns.
+    fn check_widths(
+        &self,
+        source: &Source,
+        rows: &Rows<'_>,
+        header: &[&str],
+    ) -> Result<(), Diagnostic> {
+        let body = || rows.from(self.first).filter(|row| row.len() > 1);
+        let Some(widest) = body().max_by_key(|row| row.len()).filter(|_| rows.separator.is_none())
+        else {
+            return Ok(());
+        };
+        let is_counted = body().nth(1).is_some()
+            && (1..).zip(body()).all(|(at, row)| row[0].parse() == Ok(at))
+            && super::rows::is_quoted(source, widest[0]);
+        let has_weights = || {
+            body().all(|row| {
+                row.len() == widest.len() && row[header.len()..].iter().all(|cell| is_number(cell))
+            })
+        };
+        if widest.len() == header.len()
+            || widest.len() > header.len() && !is_counted && has_weights()
+        {
+            return Ok(());
+        }
+        let message =
+            format!("this row has {} columns, and the header has {}", widest.len(), header.len());
+        let help =
+            "a name with a space in it needs quotes; --ends 2,3 names the ends by their numbers";
+        Err(source.error_in(widest[0], message).help(help))
+    }
+
+    /// A doubtful first row is an error in a `spreadsheet`, unless the format `is_told`.
+    fn guess(
+        source: &Source,
+        rows: &Rows<'_>,
+        spreadsheet: bool,
+        is_told: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Layout, Diagnostic> {
         let doubt = |cell: &str, what: &str| {
             let message = format!("cannot tell whether this row is {what}");
-            Err(source.error_in(cell, message).help(NAME_THE_COLUMNS))
+            let help =
+                "name a header's ends with --ends FROM,TO, or give --format edges if there is none";
+            Err(source.error_in(cell, message).help(help))
         };
-        let certain = |row| Some((row, known_ends(rows.row(row), &PAIRS[..CERTAIN])?));
+        let certain = |row| Some((row, certain_ends(rows.row(row))?));
         if let Some((header, ends)) = (0..rows.len().min(MAX_TITLE)).find_map(certain) {
             let layout = Layout { header: Some(header), first: header + 1, ends };
             return match rows.from(0).take(header).find(|row| layout.could_be_edge(rows, row)) {
@@ -122,25 +210,24 @@ impl Layout {
         let top = if titled { below.first - 1 } else { top };
         let row = rows.row(top);
         let numbered = numbered_ends(row);
-        let named = known_ends(row, &PAIRS).or(numbered.as_ref().map(|(ends, _)| *ends));
+        let named = likely_ends(row).or(numbered.as_ref().map(|(ends, _)| *ends));
         let layout = Layout { header: Some(top), first: top + 1, ends: named.unwrap_or([0, 1]) };
         match layout.is_header(rows, row, numbered.map(|(_, stem)| stem)) {
-            Some(true) => {
-                let is_index =
-                    ["", "id", "index", "edge", "edgeid", "no"].contains(&&*plain(row[0]));
-                if named.is_none() && is_index && row.len() > 2 {
-                    let error = source.error_in(row[0], "cannot tell which columns are the ends");
-                    return Err(error.help("call them `source` and `target`"));
-                }
-                return Ok(layout);
+            Some(true) => return Ok(layout),
+            None if is_told => {}
+            None if spreadsheet || layout.stands_out(rows, row) => {
+                return doubt(row[0], "a header or an edge");
             }
-            None if spreadsheet => return doubt(row[0], "a header or an edge"),
-            _ => {}
+            None => notes.push(format!(
+                "the first row of {} is taken as an edge; if it is a header, give --ends {},{}",
+                source.name, row[0], row[1]
+            )),
+            Some(false) => {}
         }
         let data = Layout { header: None, first: top, ends: [0, 1] };
         let is_title = |row: &&[&str]| {
             let name = row[row.len() - 1];
-            spreadsheet && !is_number(name) && !data.is_like_a_name(rows, name)
+            spreadsheet && !is_told && !is_number(name) && !data.is_like_a_name(rows, name)
         };
         match rows.from(0).take(top).find(is_title) {
             Some(row) => doubt(row[row.len() - 1], "a title or an isolated vertex"),
@@ -149,7 +236,7 @@ impl Layout {
     }
 
     /// The ends of the edges.
-    fn names<'a>(&self, rows: &Rows<'a>) -> impl Iterator<Item = &'a str> {
+    pub fn names<'a>(&self, rows: &Rows<'a>) -> impl Iterator<Item = &'a str> {
         let cells = rows.from(self.first).flat_map(|row| self.ends.map(|end| row.get(end)));
         cells.flatten().copied().filter(|cell| !cell.is_empty())
     }
@@ -162,6 +249,15 @@ impl Layout {
         let wanted = shape(cell);
         self.names(rows).take(SAMPLE).any(|name| shape(name) == wanted)
             || self.names(rows).any(|name| name == cell)
+    }
+
+    /// Whether a first row has the words of a header, or another letter case than all names below.
+    fn stands_out(&self, rows: &Rows<'_>, row: &[&str]) -> bool {
+        let case =
+            |name: &str| (name.starts_with(char::is_uppercase), name.contains(char::is_lowercase));
+        let is_unlike =
+            |cell: &&str| self.names(rows).take(SAMPLE).all(|name| case(name) != case(cell));
+        row.iter().any(|cell| HEADINGS.contains(&&*plain(cell))) || row[..2].iter().all(is_unlike)
     }
 
     /// Whether a row above the header has a name like those below it at both ends, or a known one.
@@ -177,6 +273,11 @@ impl Layout {
     /// Whether `row`, which is just above the data, is a header, if that can be told.
     fn is_header(&self, rows: &Rows<'_>, row: &[&str], stem: Option<String>) -> Option<bool> {
         let ends = self.ends.map(|end| row[end]);
+        // pandas numbers the columns that have no names.
+        let is_counted = (0..).zip(row).all(|(at, cell)| cell.parse() == Ok(at));
+        if is_counted && self.first < rows.len() && !self.names(rows).take(SAMPLE).any(is_digits) {
+            return Some(true);
+        }
         if ends.into_iter().any(is_number) || self.names(rows).any(|name| ends.contains(&name)) {
             return Some(false);
         }
@@ -195,7 +296,7 @@ impl Layout {
         } else if self.first == rows.len() {
             Some(false)
         } else {
-            known_ends(row, &PAIRS).map(|_| true)
+            likely_ends(row).map(|_| true)
         }
     }
 }

@@ -1,115 +1,12 @@
-//! The formats that count their vertices from 1: PACE, DIMACS and hMETIS.
+//! The formats that count their vertices from 1: PACE, DIMACS, hMETIS and counted lists of edges.
 
 use std::io::{self, Write};
 
+use super::builder::{Builder, Owner};
+use super::words::{Words, check_count, is_digits, lines, plain_lines};
 use super::{Format, MAX_EDGES, MAX_VERTICES, error_at_end, tail_and_head};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::{Attribute, Graph};
-
-/// The lines that are neither blank nor comments, trimmed.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
-    let mut start = 0;
-    let stops = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
-    let all = stops.map(move |stop| &text[std::mem::replace(&mut start, stop + 1)..stop]);
-    let counts =
-        |line: &&str| !matches!(line.bytes().next(), None | Some(b'c' | b'C' | b'#' | b'%'));
-    all.map(str::trim_ascii).filter(counts)
-}
-
-/// The words of a line.
-pub(super) struct Words<'a> {
-    source: &'a Source,
-    rest: &'a str,
-}
-
-impl<'a> Iterator for Words<'a> {
-    type Item = &'a str;
-
-    #[inline]
-    fn next(&mut self) -> Option<&'a str> {
-        let end = self.rest.bytes().position(|byte| byte.is_ascii_whitespace());
-        let (word, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
-        self.rest = rest.trim_ascii_start();
-        Some(word).filter(|word| !word.is_empty())
-    }
-}
-
-impl<'a> Words<'a> {
-    /// The words of a trimmed line of `source`.
-    pub fn new(source: &'a Source, line: &'a str) -> Words<'a> {
-        Words { source, rest: line }
-    }
-
-    /// Whether the line has no more words.
-    pub fn is_empty(&self) -> bool {
-        self.rest.is_empty()
-    }
-
-    /// Takes the next word if it is `keyword`, in any letter case.
-    pub fn take_keyword(&mut self, keyword: &str) -> bool {
-        let mut ahead = Words { ..*self };
-        let found = ahead.next().is_some_and(|word| word.eq_ignore_ascii_case(keyword));
-        if found {
-            *self = ahead;
-        }
-        found
-    }
-
-    /// The next word, as a number that counts `things`.
-    pub fn number_of(&mut self, things: &str, limit: u32) -> Result<u32, Diagnostic> {
-        let word = self.next().unwrap_or(self.rest);
-        word.parse().ok().filter(|&count| count <= limit).ok_or_else(|| {
-            let message = if is_digits(word) {
-                format!("{word} {things} are more than the limit of {limit}")
-            } else {
-                format!("expected the number of {things}")
-            };
-            self.source.error_in(word, message)
-        })
-    }
-
-    /// The next word, as one of `count` things that are numbered from 1; the result is from 0.
-    #[inline]
-    pub fn index(&mut self, thing: &str, count: u32) -> Result<u32, Diagnostic> {
-        let word = self.next().unwrap_or(self.rest);
-        match word.parse::<u32>() {
-            Ok(number) if (1..=count).contains(&number) => Ok(number - 1),
-            _ if is_digits(word) => Err(self
-                .source
-                .error_in(word, format!("there is no {thing} {word}: they go from 1 to {count}"))),
-            _ => Err(self.source.error_in(word, format!("expected the number of a {thing}"))),
-        }
-    }
-
-    fn weight(&mut self) -> Result<&'a str, Diagnostic> {
-        let word = self.next().unwrap_or(self.rest);
-        word.parse::<f64>()
-            .map(|_| word)
-            .map_err(|_| self.source.error_in(word, "expected a weight"))
-    }
-
-    /// Fails if there is another word.
-    #[inline]
-    pub fn end(&self) -> Result<(), Diagnostic> {
-        if self.is_empty() {
-            return Ok(());
-        }
-        Err(self.source.error_in(self.rest, "expected the end of the line"))
-    }
-
-    fn vertices(&mut self, count: u32, ends: &mut Vec<u32>) -> Result<(), Diagnostic> {
-        ends.clear();
-        while ends.is_empty() || !self.is_empty() {
-            ends.push(self.index("vertex", count)?);
-        }
-        Ok(())
-    }
-}
-
-/// Whether a word is a natural number, of any size.
-pub(super) fn is_digits(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
-}
 
 /// The format that the problem line names, if the text begins with one.
 pub(super) fn recognise(text: &str) -> Option<Format> {
@@ -117,20 +14,22 @@ pub(super) fn recognise(text: &str) -> Option<Format> {
     let ["p" | "P", kind, _, _] = words[..] else { return None };
     Some(match kind.to_lowercase().as_str() {
         "hs" | "htd" => Format::Hypergraph,
-        "edge" | "edges" | "col" | "sp" => Format::Dimacs,
+        "edge" | "edges" | "col" | "sp" | "max" => Format::Dimacs,
         _ if is_digits(kind) => return None,
         _ => Format::Pace,
     })
 }
 
-fn set_weight(attributes: &mut Vec<Attribute>, index: u32, weight: &str) {
+/// Sets a value of the one attribute, `weight`.
+pub(super) fn set_weight(attributes: &mut Vec<Attribute>, index: u32, weight: &str) {
     if attributes.is_empty() {
         attributes.push(Attribute::named("weight"));
     }
     attributes[0].set(index, weight);
 }
 
-fn from_one(vertices: u32) -> Graph {
+/// Isolated vertices that are called 1, 2, …
+pub(super) fn from_one(vertices: u32) -> Graph {
     let mut graph = Graph::with_vertices(vertices);
     graph.first_number = 1;
     graph
@@ -143,11 +42,11 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
     let header = lines.next().ok_or_else(|| error_at_end(source, EXPECTED))?;
     let mut words = Words::new(source, header);
     if !words.take_keyword("p") {
-        let help = "a plain list of edges is read from a file that ends in .edgelist or .txt";
+        let help = "--format edges reads a plain list of edges";
         return Err(source.error_in(header, EXPECTED).help(help));
     }
     let kind = words.next().unwrap_or_default().to_lowercase();
-    if ["cnf", "wcnf", "max", "min"].contains(&kind.as_str()) || is_digits(&kind) {
+    if ["cnf", "wcnf", "sat", "min", "asn"].contains(&kind.as_str()) || is_digits(&kind) {
         return Err(source.error_in(header, EXPECTED));
     }
     let mut count = words.number_of("vertices", MAX_VERTICES)?;
@@ -155,11 +54,20 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
         count += words.number_of("vertices", MAX_VERTICES - count)?;
     }
     let promised = words.number_of("edges", MAX_EDGES)?;
+    if kind == "ocr" && !words.is_empty() {
+        // A cutwidth, and an order of the vertices that attains it.
+        words.number_of("edges in a cut", u32::MAX)?;
+        for line in lines.by_ref().take(count as usize) {
+            let mut words = Words::new(source, line);
+            words.index("vertex", count).and_then(|_| words.end())?;
+        }
+    }
     words.end()?;
     let hyper = kind == "hs" || kind == "htd" || source.extension() == "hgr";
-    let (mut graph, mut ends, mut lettered) = (from_one(count), Vec::new(), false);
+    let mut builder = Builder::on(source, from_one(count));
+    let (mut ends, mut lettered, mut descriptors) = (Vec::new(), false, Vec::new());
     for line in lines {
-        let mut words = Words::new(source, line);
+        let (mut words, graph) = (Words::new(source, line), &mut builder.graph);
         let letter = line.as_bytes()[0].is_ascii_alphabetic().then(|| words.next()).flatten();
         match letter {
             None if hyper => {
@@ -169,24 +77,27 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
                 words.vertices(count, &mut ends)?;
                 graph.add_edge(&ends);
             }
-            None | Some("e" | "E" | "a" | "A") => {
-                graph.add_edge(&[words.index("vertex", count)?, words.index("vertex", count)?]);
-                graph.directed |= matches!(letter, Some("a" | "A"));
-                lettered = letter.is_some();
-                if lettered && !words.is_empty() {
-                    let edge = graph.edge_count() - 1;
-                    set_weight(&mut graph.edge_attributes, edge, words.weight()?);
+            None => graph.add_edge(&[words.index("vertex", count)?, words.index("vertex", count)?]),
+            Some(letter @ ("e" | "E" | "a" | "A")) => {
+                let ends = [words.index("vertex", count)?, words.index("vertex", count)?];
+                let edge = builder.edge(&ends, line)?;
+                builder.direct(edge, letter.eq_ignore_ascii_case("a"));
+                lettered = true;
+                if !words.is_empty() {
+                    set_weight(&mut builder.graph.edge_attributes, edge, words.weight()?);
                 }
             }
-            Some("n" | "N" | "v" | "V") => {
-                let vertex = words.index("vertex", count)?;
-                set_weight(&mut graph.vertex_attributes, vertex, words.weight()?);
+            Some("n" | "N" | "v" | "V" | "d" | "D" | "x" | "X") => {
+                descriptors.push(line);
+                continue;
             }
             Some("p" | "P") => return Err(source.error_in(line, "a second problem line")),
             Some(word) => return Err(source.error_in(word, "expected an edge or a comment")),
         }
         words.end()?;
     }
+    describe(source, &mut builder, &descriptors, kind == "max")?;
+    let graph = builder.finish()?;
     // Some of the published DIMACS graphs count each edge in both directions.
     let found = graph.edge_count();
     if !(lettered && !graph.directed && found >= 100 && 2 * u64::from(found) == u64::from(promised))
@@ -196,19 +107,83 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
     Ok(graph)
 }
 
-/// Fails unless as many things were found as the header promised.
-pub(super) fn check_count(
+/// Reads DIMACS's descriptors: `n` gives a weight, or an end of a flow, and `v` coordinates.
+///
+/// Files of weighted cliques put the weights on `v` lines, and have no other descriptors.
+fn describe(
     source: &Source,
-    header: &str,
-    things: &str,
-    promised: u32,
-    found: u32,
+    builder: &mut Builder<'_>,
+    lines: &[&str],
+    is_flow: bool,
 ) -> Result<(), Diagnostic> {
-    if promised == found {
-        return Ok(());
+    let is_weight =
+        |line: &&str| line.starts_with(['v', 'V']) && line.split_whitespace().count() == 3;
+    let (all_weights, count) = (lines.iter().all(is_weight), builder.graph.vertex_count());
+    for &line in lines.iter().filter(|line| line.starts_with(['n', 'N', 'v', 'V'])) {
+        let mut words = Words::new(source, line[1..].trim_ascii_start());
+        let vertex = words.index("vertex", count)?;
+        let mut set = |name, value| builder.set_once(vertex, name, value, line);
+        if line.starts_with(['v', 'V']) && !all_weights {
+            for name in ["x", "y", "z"].into_iter().take(Words::new(source, line).count() - 2) {
+                set(name, words.weight()?)?;
+            }
+            continue;
+        } else if is_flow && words.take_keyword("s") {
+            set("source", "1")?;
+        } else if is_flow && words.take_keyword("t") {
+            set("sink", "1")?;
+        } else {
+            set("weight", words.weight()?)?;
+        }
+        words.end()?;
     }
-    let message = format!("the header promises {promised} {things}, but the file has {found}");
-    Err(source.error_in(header, message))
+    Ok(())
+}
+
+/// Reads `VERTICES [EDGES]` and then the edges, perhaps with weights, as Gset and textbooks have it.
+///
+/// The vertices count from 0 if that number occurs, and else from 1.
+pub(super) fn read_counted(source: &Source) -> Result<Graph, Diagnostic> {
+    let mut lines = plain_lines(&source.text).peekable();
+    let header =
+        lines.next().ok_or_else(|| error_at_end(source, "expected the number of vertices"))?;
+    let mut words = Words::new(source, header);
+    let count = words.number_of("vertices", MAX_VERTICES)?;
+    match words.is_empty() {
+        true => words = Words::new(source, lines.next_if(|line| is_digits(line)).unwrap_or("")),
+        // The size of a square matrix is given twice.
+        false if header.split_ascii_whitespace().count() == 3 => {
+            let columns = words.number_of("vertices", MAX_VERTICES)?;
+            check_count(source, header, "vertices", columns, count)?;
+        }
+        false => {}
+    }
+    let promised = (!words.is_empty()).then(|| words.number_of("edges", MAX_EDGES)).transpose()?;
+    words.end()?;
+    let mut builder = Builder::on(source, Graph::with_vertices(count));
+    let lines: Vec<&str> = lines.collect();
+    let has_zero = |line: &&str| line.split_ascii_whitespace().take(2).any(|word| word == "0");
+    let first = u32::from(!lines.iter().any(has_zero));
+    builder.graph.first_number = first;
+    for line in lines {
+        let mut words = Words::new(source, line);
+        let mut end = || match first {
+            0 if count > 0 => words.number_of("a vertex", u32::MAX).and_then(|vertex| {
+                let error =
+                    || source.error_in(line, format!("the vertices go from 0 to {}", count - 1));
+                (vertex < count).then_some(vertex).ok_or_else(error)
+            }),
+            _ => words.index("vertex", count),
+        };
+        let edge = builder.edge(&[end()?, end()?], line)?;
+        if !words.is_empty() {
+            builder.set(Owner::Edge(edge), "weight", words.weight()?, line)?;
+        }
+        words.end()?;
+    }
+    let found = builder.graph.edge_count();
+    check_count(source, header, "edges", promised.unwrap_or(found), found)?;
+    builder.finish()
 }
 
 /// Reads an hMETIS file: `EDGES VERTICES [WEIGHTS]`, the edges, and perhaps the vertices' weights.
@@ -261,6 +236,9 @@ pub(super) fn write_names(out: &mut dyn Write, graph: &Graph) -> io::Result<()> 
 /// Writes a graph in one of the formats with a problem line.
 pub(super) fn write(out: &mut dyn Write, graph: &Graph, format: Format) -> io::Result<()> {
     let (kind, letter) = match format {
+        Format::Hypergraph if graph.directed => {
+            return Err(io::Error::other("an .hgr file cannot hold a directed graph"));
+        }
         Format::Hypergraph => ("hs", ""),
         _ if graph.directed => ("sp", "a "),
         Format::Dimacs => ("edge", "e "),

@@ -6,8 +6,9 @@
 use std::borrow::Cow;
 
 use super::begins;
-use super::numbered::is_digits;
+use super::words::is_digits;
 use crate::formats::{Diagnostic, Source};
+use crate::graph::decimal::Mark;
 
 /// The lines from which the separator is guessed.
 const SAMPLE: usize = 200;
@@ -22,6 +23,14 @@ pub(super) struct Rows<'a> {
     pub separator: Option<char>,
     /// The number of columns at the left that are empty in every row.
     margin: usize,
+    /// The last comment above the first row, without its mark.
+    pub remark: &'a str,
+}
+
+/// Whether a cell stood in double quotes.
+pub(super) fn is_quoted(source: &Source, cell: &str) -> bool {
+    let start = (cell.as_ptr() as usize).wrapping_sub(source.text.as_ptr() as usize);
+    source.text.get(..start).is_some_and(|before| before.ends_with('"'))
 }
 
 /// The text of a cell, whose quotes are still doubled.
@@ -40,11 +49,20 @@ impl<'a> Rows<'a> {
             rest = after;
         }
         let separator = declared.or_else(|| guess(rest, spreadsheet)).filter(|&c| c != ' ');
-        let mut rows = Rows { cells: Vec::new(), stops: Vec::new(), separator, margin: usize::MAX };
+        let mut rows = Rows {
+            cells: Vec::new(),
+            stops: Vec::new(),
+            separator,
+            margin: usize::MAX,
+            remark: "",
+        };
         while !rest.is_empty() {
             let start = rows.cells.len();
             if !is_comment(rest, separator) {
                 rows.push_cells(source, &mut rest)?;
+            } else if rows.stops.is_empty() {
+                rows.remark =
+                    rest.lines().next().unwrap_or(rest).trim_matches([' ', '#', '%', '/']);
             }
             rest = rest.split_once('\n').map_or("", |(_, after)| after);
             while rows.cells.len() > start && rows.cells.pop_if(|cell| cell.is_empty()).is_some() {}
@@ -54,6 +72,11 @@ impl<'a> Rows<'a> {
             }
         }
         Ok(rows)
+    }
+
+    /// What the separator tells of the decimal mark.
+    pub fn mark(&self) -> Mark {
+        if self.separator == Some(';') { Mark::LikelyComma } else { Mark::Unknown }
     }
 
     /// The number of rows.
@@ -94,7 +117,8 @@ impl<'a> Rows<'a> {
                 }
                 *rest = next;
             } else {
-                let group = if separator.is_none() { bracketed(rest) } else { 0 };
+                let group =
+                    if separator.is_none() || rest.starts_with("{'") { bracketed(rest) } else { 0 };
                 let length = rest[group..].find(is_end).map_or(rest.len(), |more| group + more);
                 (cell, *rest) = rest.split_at(length);
             }

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::numbered::{Words, check_count, lines, write_names};
+use super::numbered::write_names;
+use super::words::{Words, check_count, lines};
 use super::{MAX_EDGES, MAX_VERTICES, error_at_end};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::Graph;
@@ -22,8 +23,17 @@ pub(crate) fn read_decomposition(
     source: &Source,
     graph: &Graph,
 ) -> Result<Decomposition, Diagnostic> {
+    read_part(source, &source.text, graph)
+}
+
+/// Reads the decomposition in `text`, which is a part of the source.
+pub(super) fn read_part(
+    source: &Source,
+    text: &str,
+    graph: &Graph,
+) -> Result<Decomposition, Diagnostic> {
     const EXPECTED: &str = "expected the line `s td BAGS LARGEST_BAG VERTICES`";
-    let mut lines = lines(&source.text);
+    let mut lines = lines(text);
     let header = lines.next().ok_or_else(|| error_at_end(source, EXPECTED))?;
     let mut words = Words::new(source, header);
     if !(words.take_keyword("s") && words.take_keyword("td")) {

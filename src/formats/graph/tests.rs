@@ -1,4 +1,8 @@
-//! What each reader makes of its format, and that each writer's file reads back.
+//! What each reader makes of its format, and what it refuses.
+
+mod formats;
+mod tables;
+mod writers;
 
 use super::*;
 use crate::budget::Budget;
@@ -34,6 +38,8 @@ const SAMPLES: [(&str, &str); 11] = [
 ];
 
 /// The graph on one line: its vertices, and then its edges, each with its attributes.
+///
+/// `=` is an edge that stands for an arc each way.
 fn shown(graph: &Graph) -> String {
     let details = |attributes, index| -> String {
         values(attributes, index).map(|(name, value)| format!("[{name}={value}]")).collect()
@@ -41,7 +47,12 @@ fn shown(graph: &Graph) -> String {
     let vertex = |vertex| graph.name(vertex) + &details(&graph.vertex_attributes, vertex);
     let edge = |edge| {
         let ends = Vec::from_iter(graph.ends(edge).iter().map(|&end| graph.name(end)));
-        ends.join(if graph.directed { ">" } else { "-" }) + &details(&graph.edge_attributes, edge)
+        let link = match (graph.is_two_way(edge), graph.directed) {
+            (true, _) => "=",
+            (_, true) => ">",
+            _ => "-",
+        };
+        ends.join(link) + &details(&graph.edge_attributes, edge)
     };
     let vertices = Vec::from_iter((0..graph.vertex_count()).map(vertex));
     format!(
@@ -177,63 +188,10 @@ fn a_malformed_or_ambiguous_file_gets_its_line_and_cause() {
         ("<stdin>", "\n", 1, "empty"),
         ("g.csv", "0,1,1\n1,0,0\n1,0,0", 1, "adjacency matrix"),
         ("g.txt", "3 3\n1 2\n2 3\n3 1", 1, "its size"),
-        ("g.txt", "1 2 3 4\n2 3", 2, "2 columns"),
-        ("g.txt", "%%MatrixMarket matrix\n2 2 1\n1 2", 1, "Matrix Market"),
+        ("g.txt", "1 2 3 4\n1 3", 2, "2 columns"),
+        ("g.txt", "%%MatrixMarket matrix\n2 2 1\n1 2", 1, "banner"),
     ] {
         assert_refused(read(&Source::new(name, text)), line, cause);
-    }
-}
-
-#[test]
-fn a_written_graph_reads_back() {
-    const NAMES: [&str; 9] = ["a b", "\"", "<&>", "x\\", "node", "é,;", "#c", "7", "source"];
-    let mut random = fastrand::Rng::with_seed(1);
-    for round in 0..200 {
-        let count = random.u32(1..=9);
-        let mut graph = Graph::with_vertices(count);
-        graph.directed = round % 2 == 0;
-        graph.names = NAMES[..count as usize].iter().map(|&name| name.into()).collect();
-        graph.edge_attributes.push(Attribute::named("weight"));
-        for edge in 0..random.u32(1..12) {
-            graph.add_edge(&[random.u32(..count), random.u32(..count)]);
-            graph.edge_attributes[0].set(edge, &random.i8(..).to_string());
-        }
-        for name in
-            ["g.gr", "g.col", "g.g6", "g.s6", "g.graphml", "g.gml", "g.dot", "g.txt", "g.csv"]
-        {
-            let (format, mut text) = (Format::named(Path::new(name)).unwrap(), Vec::new());
-            if write(&mut text, &graph, format).is_err() {
-                assert!(graph.directed && format == Format::Sparse6);
-                continue;
-            }
-            let source = Source::new(name, String::from_utf8(text).unwrap());
-            let back = read(&source).unwrap_or_else(|error| panic!("{error}\n{}", source.text));
-            let is_table = matches!(format, Format::EdgeList | Format::Csv);
-            let edges = |of: &Graph| {
-                let name =
-                    |&end: &u32| if back.names.is_empty() { end.to_string() } else { of.name(end) };
-                let edge = |(edge, ends): (u32, &[u32])| {
-                    let mut ends = Vec::from_iter(ends.iter().map(name));
-                    if !graph.directed {
-                        ends.sort();
-                    }
-                    let weight = of.edge_attribute("weight").filter(|_| !back.names.is_empty());
-                    (ends, weight.map(|weight| weight.get(edge).map(str::to_owned)))
-                };
-                let mut edges = Vec::from_iter((0..).zip(of.edges()).map(edge));
-                edges.sort();
-                // A matrix has no room for repeated arcs.
-                edges.dedup_by(|a, b| a == b && graph.directed && format == Format::Graph6);
-                edges
-            };
-            assert_eq!(
-                (back.vertex_count(), edges(&back)),
-                (count, edges(&graph)),
-                "{}",
-                source.text
-            );
-            assert_eq!(back.directed, graph.directed && !is_table);
-        }
     }
 }
 
@@ -271,6 +229,18 @@ fn no_mutant_makes_a_reader_panic() {
         Ok(graph) => assert!(graph.edges().flatten().all(|&end| end < graph.vertex_count())),
         Err(error) => assert!(error.place().is_some()),
     };
-    SAMPLES.iter().for_each(|(name, text)| mutants(name, &[text], check));
-    mutants("<stdin>", &SAMPLES.map(|(_, text)| text), check);
+    let more = formats::READ.iter().chain(tables::READ).map(|&(name, text, _)| (name, text));
+    let (names, texts): (Vec<&str>, Vec<&str>) = SAMPLES.into_iter().chain(more).unzip();
+    names.iter().zip(&texts).for_each(|(name, text)| mutants(name, &[text], check));
+    mutants("<stdin>", &texts, check);
+    for &format in <Format as clap::ValueEnum>::value_variants() {
+        mutants("g", &texts, |source| {
+            drop(read_with(source, Options { format: Some(format), ..Options::default() }))
+        });
+    }
+    let edges = Source::new("g.txt", "a b\nb c");
+    mutants("g.csv", &texts, |source| {
+        drop(read_with(&edges, Options { vertices: Some(source), ..Options::default() }));
+        drop(read_with(source, Options { ends: Some(["3", "1"]), ..Options::default() }));
+    });
 }

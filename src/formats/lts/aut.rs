@@ -2,13 +2,15 @@
 //!
 //! The header is `des (root, transitions, states)`, and each further line is `(from, label, to)`.
 //! A label may be quoted, and may hold commas and brackets either way, so it is whatever lies
-//! between a line's first comma and its last.
+//! between a line's first comma and its last. A quoted label without quotes of its own may span lines.
 
 use std::io::{self, Write};
 
 use super::names::{Numbering, dense};
 use super::{Kind, MAX_STATES, System, lines, number};
 use crate::automata::lts::Edge;
+use crate::formats::decode::survives;
+use crate::formats::graph::cannot_hold;
 use crate::formats::{Diagnostic, Source};
 
 /// What follows the word `des`, if the line is a header.
@@ -36,6 +38,24 @@ fn triple(text: &str) -> Option<[&str; 3]> {
     ])
 }
 
+fn is_open(label: &str) -> bool {
+    label.strip_prefix('"').is_some_and(|rest| !rest.ends_with('"'))
+}
+
+/// A line with one quote, together with the lines up to the next quote, where its label ends.
+fn continued<'a>(
+    source: &'a Source,
+    line: &'a str,
+    rest: &mut impl Iterator<Item = &'a str>,
+) -> &'a str {
+    let offset = |part: &str| part.as_ptr() as usize - source.text.as_ptr() as usize;
+    if line.matches('"').count() != 1 {
+        return line;
+    }
+    let last = rest.find(|next| next.contains('"')).filter(|last| last.matches('"').count() == 1);
+    last.map_or(line, |last| &source.text[offset(line)..offset(last) + last.len()])
+}
+
 pub(super) fn read(source: &Source) -> Result<System, Diagnostic> {
     let mut lines = lines(&source.text);
     let header = lines.next().unwrap_or(&source.text);
@@ -61,9 +81,14 @@ pub(super) fn read(source: &Source) -> Result<System, Diagnostic> {
 
     let mut labels = Numbering::default();
     let mut transitions = Vec::with_capacity(expected.min(source.text.len() / "(0,a,0)\n".len()));
-    for line in lines {
+    while let Some(mut line) = lines.next() {
+        let mut parts = triple(line);
+        if parts.is_none_or(|[_, label, _]| is_open(label)) {
+            line = continued(source, line, &mut lines);
+            parts = triple(line);
+        }
         let malformed = || source.error_in(line, "expected a transition `(from, label, to)`");
-        let [from, written, to] = triple(line).ok_or_else(malformed)?;
+        let [from, written, to] = parts.ok_or_else(malformed)?;
         let label = match written.strip_prefix('"') {
             Some(opened) => opened
                 .strip_suffix('"')
@@ -86,6 +111,15 @@ pub(super) fn read(source: &Source) -> Result<System, Diagnostic> {
 
 pub(super) fn write(out: &mut dyn Write, system: &System) -> io::Result<()> {
     let System { lts, labels, root, .. } = system;
+    let is_torn = |label: &&String| label.contains('\n') && label.contains('"') || !survives(label);
+    if let Some(label) = labels.iter().find(is_torn) {
+        return Err(cannot_hold("the label", label));
+    }
+    if let Some(&colour) = system.colours.iter().find(|&&colour| colour != system.colours[0])
+        && system.kind != Kind::Process
+    {
+        return Err(cannot_hold("the block", &system.colour_names[colour as usize]));
+    }
     writeln!(out, "des ({},{},{})", root.unwrap_or(0), lts.transition_count(), lts.states())?;
     lts.transitions().try_for_each(|(from, edge)| {
         writeln!(out, "({from},\"{}\",{})", labels[edge.label as usize], edge.state)

@@ -3,7 +3,7 @@
 use super::names::Numbering;
 use super::{Hints, Kind, Names, System};
 use crate::automata::lts::{Edge, Lts};
-use crate::formats::graph::{self, Format};
+use crate::formats::graph::{self, Format, Reading};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::{Attribute, Graph};
 
@@ -11,20 +11,21 @@ use crate::graph::{Attribute, Graph};
 /// second. In the other formats an undirected edge is a step each way.
 pub(super) fn read(
     source: &Source,
-    format: Format,
     hints: Hints<'_>,
+    options: graph::Options<'_>,
     notify: fn(&str),
 ) -> Result<System, Diagnostic> {
-    let graph = graph::read(source)?;
+    let Reading { graph, format, notes } = graph::read_with(source, options)?;
+    notes.iter().for_each(|note| notify(note));
     if graph.edges().any(|ends| !(1..=2).contains(&ends.len())) {
         return Err(Diagnostic::new(format!(
             "{} has a hyperedge, and a transition has two ends",
             source.name
         )));
     }
-    let directed = hints.directed
-        || graph.directed
-        || matches!(format, Format::EdgeList | Format::Csv | Format::Tsv);
+    let in_order = format.is_table() || format == Format::Adjacency;
+    let all_two_way = graph.edge_count() > 0 && graph.two_way.len() == graph.edge_count() as usize;
+    let directed = hints.directed || (graph.directed || in_order) && !all_two_way;
     if !directed {
         notify(&format!(
             "{} is undirected, so each edge goes both ways; --directed keeps one",
@@ -66,7 +67,8 @@ pub(super) fn read(
         let (from, to) = (ends[0], ends[ends.len() - 1]);
         let label = labels.number(label.and_then(|label| label.get(edge)).unwrap_or(""));
         transitions.push((from, Edge { label, state: to }));
-        transitions.extend((!directed).then_some((to, Edge { label, state: from })));
+        let goes_back = !directed || !hints.directed && graph.is_two_way(edge);
+        transitions.extend(goes_back.then_some((to, Edge { label, state: from })));
     }
     let lts = Lts::new(graph.vertex_count(), transitions.iter().copied());
     let mut blocks = Numbering::default();
@@ -84,7 +86,7 @@ pub(super) fn read(
         Names::Text(graph.names)
     };
     Ok(System {
-        kind: Kind::Graph { format, directed, label, colour },
+        kind: Kind::Graph { format: graph::writable(format), directed, label, colour },
         lts,
         labels,
         names,
@@ -127,5 +129,6 @@ fn attribute<'a>(
     values.clone().any(|value| !value.is_empty()).then(|| Attribute {
         name: name.to_owned(),
         values: values.map(|value| (!value.is_empty()).then(|| value.as_str().into())).collect(),
+        ..Attribute::default()
     })
 }

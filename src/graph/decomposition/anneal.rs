@@ -8,7 +8,7 @@
 
 use smallvec::SmallVec;
 
-use super::cost::{Meeting, Prices};
+use super::cost::{Join, Prices};
 
 /// The first temperature, on average and as a share of the highest energy, and the last as a share
 /// of the first.
@@ -123,7 +123,7 @@ impl<'a> Tree<'a> {
         for vertex in order {
             left &= !(1 << vertex);
             let mut node = Node { boundary: piece.around[vertex], size: 1, ..Node::default() };
-            let mut meeting = Meeting::default();
+            let mut join = Join::default();
             roots.retain(|&root| {
                 let child = &mut nodes[root];
                 if child.boundary >> vertex & 1 == 1 {
@@ -131,12 +131,12 @@ impl<'a> Tree<'a> {
                     node.children.push(root as u16);
                     node.boundary |= child.boundary;
                     node.size += child.size;
-                    meeting.add(child.boundary.count_ones() as usize, child.size);
+                    join.add(child.boundary.count_ones() as usize, child.size);
                 }
                 child.parent.is_none()
             });
             node.boundary &= left;
-            node.energy = piece.prices.of(meeting, node.boundary.count_ones()).sqrt();
+            node.energy = piece.prices.of(join, node.boundary.count_ones()).sqrt();
             nodes[vertex] = node;
             roots.push(vertex);
         }
@@ -152,7 +152,7 @@ impl<'a> Tree<'a> {
     fn rotate(&mut self, vertex: usize, tolerance: f64) {
         let Some(parent) = self.nodes[vertex].parent.map(usize::from) else { return };
         let (rising, sinking) = (&self.nodes[vertex], &self.nodes[parent]);
-        let (mut upper, mut lower) = (Meeting::default(), Meeting::default());
+        let (mut upper, mut lower) = (Join::default(), Join::default());
         let (mut touched, mut size) = (self.piece.around[parent], 1);
         for &child in rising.children.iter().chain(&sinking.children) {
             let below = &self.nodes[usize::from(child)];
@@ -166,8 +166,7 @@ impl<'a> Tree<'a> {
         }
         let boundary = touched & sinking.boundary | 1 << vertex;
         upper.add(boundary.count_ones() as usize, size);
-        let energy =
-            |meeting, shared: Set| self.piece.prices.of(meeting, shared.count_ones()).sqrt();
+        let energy = |join, shared: Set| self.piece.prices.of(join, shared.count_ones()).sqrt();
         let risen = (sinking.boundary, sinking.size, energy(upper, sinking.boundary));
         let sunk = (boundary, size, energy(lower, boundary));
         if risen.2 + sunk.2 <= rising.energy + sinking.energy + tolerance {

@@ -83,7 +83,12 @@ pub(crate) fn decompose_with(
         whole.chain(&search.component(&component)?, |vertex| originals[vertex as usize]);
         budget.stats().advance(u64::from(component.len()));
     }
-    Ok(whole)
+    let is_better = |given: &&Decomposition| {
+        is_cheaper((given.width(), given.cost()), (whole.width(), whole.cost()))
+            && given.validate(graph).is_ok()
+    };
+    let given = graph.candidate.as_ref().filter(|_| options.heuristic == Heuristic::Auto);
+    Ok(given.filter(is_better).cloned().unwrap_or(whole))
 }
 
 struct Search<'a> {
@@ -246,11 +251,15 @@ impl Search<'_> {
     }
 }
 
-/// Keeps the cheaper forest. Many formulas grow faster than the model, so width counts extra.
-/// The result is `other`, if that is not the one.
+/// Compares widths with their costs. Many formulas grow faster than the model, so width counts extra.
+fn is_cheaper((width, cost): (u32, f64), than: (u32, f64)) -> bool {
+    let wider = (i64::from(width) - i64::from(than.0)).clamp(-64, 64);
+    cost * 2f64.powi(wider as i32) < than.1
+}
+
+/// Keeps the cheaper forest. The result is `other`, if that is not the one.
 fn keep(best: &mut Forest, other: Forest) -> Option<Forest> {
-    let wider = (i64::from(other.width) - i64::from(best.width)).clamp(-64, 64);
-    if other.cost * 2f64.powi(wider as i32) >= best.cost {
+    if !is_cheaper((other.width, other.cost), (best.width, best.cost)) {
         return Some(other);
     }
     *best = other;

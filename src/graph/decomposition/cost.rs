@@ -28,14 +28,14 @@ pub(super) fn table(size: usize) -> f64 {
 /// The subtrees that meet at a bag. The lesser ones are joined with each other first, on small
 /// tables, and their result is then joined with the dearest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Meeting {
+pub(super) struct Join {
     /// For the dearest subtrees and for all: the pairs that an entry makes with that subtree.
     dearest: f64,
     second: f64,
     sum: f64,
 }
 
-impl Meeting {
+impl Join {
     /// Adds a subtree that shares some vertices with the bag, and has forgotten some others.
     #[inline]
     pub fn add(&mut self, shared: usize, forgotten: u32) {
@@ -71,23 +71,23 @@ impl Prices {
 
     /// The price of a node with a boundary of this size.
     #[inline]
-    pub fn of(self, meeting: Meeting, boundary: u32) -> f64 {
+    pub fn of(self, join: Join, boundary: u32) -> f64 {
         let surcharge = [1.0, 4.0, 16.0][boundary.saturating_sub(self.aim).min(2) as usize];
-        surcharge * meeting.cost(boundary as usize + 1)
+        surcharge * join.cost(boundary as usize + 1)
     }
 }
 
 impl Decomposition {
     /// The table entries that dynamic programming is expected to touch.
     pub fn cost(&self) -> f64 {
-        let mut below = vec![(Meeting::default(), 0); self.len() as usize];
+        let mut below = vec![(Join::default(), 0); self.len() as usize];
         let mut total = 0.0;
         for bag in 0..self.len() {
             let members = self.bag(bag);
             let above = self.parent(bag).map_or(&[][..], |parent| self.bag(parent));
             let shared = members.iter().filter(|v| above.binary_search(v).is_ok()).count();
-            let (meeting, forgotten) = below[bag as usize];
-            total += meeting.cost(members.len());
+            let (join, forgotten) = below[bag as usize];
+            total += join.cost(members.len());
             if let Some(parent) = self.parent(bag) {
                 let forgotten = forgotten + (members.len() - shared) as u32;
                 below[parent as usize].0.add(shared, forgotten);

@@ -7,7 +7,7 @@
 
 use super::Decomposition;
 use super::adjacency::{Adjacency, NONE, positions};
-use super::cost::{Meeting, table};
+use super::cost::{Join, table};
 use crate::budget::{Budget, Stop};
 
 /// The forest of an order. Its nodes are the steps of the order.
@@ -50,11 +50,11 @@ impl Forest {
                 }
             };
             gather(graph.around(vertex));
-            let (mut meeting, mut size) = (Meeting::default(), 1);
+            let (mut join, mut size) = (Join::default(), 1);
             for child in children.of(step) {
                 let shared = forest.boundaries.around(child);
                 gather(shared);
-                meeting.add(shared.len(), sizes[child as usize]);
+                join.add(shared.len(), sizes[child as usize]);
                 size += sizes[child as usize];
             }
             sizes.push(size);
@@ -65,7 +65,7 @@ impl Forest {
             forest.parents.push(parent);
             forest.boundaries.push(boundary.iter().copied());
             forest.width = forest.width.max(boundary.len() as u32);
-            forest.cost += meeting.cost(boundary.len() + 1);
+            forest.cost += join.cost(boundary.len() + 1);
         }
         Ok(forest)
     }

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::adjacency::{Adjacency, NONE};
 use super::anneal::{Piece, Set};
-use super::cost::{Meeting, Prices};
+use super::cost::{Join, Prices};
 use super::forest::{Children, Forest};
 use crate::budget::{Budget, Stop};
 
@@ -42,11 +42,11 @@ impl<'a> Round<'a> {
             (Children::new(count), vec![1; count], Vec::new());
         let mut dearest = 0.0;
         for step in 0..graph.len() {
-            let ((boundary, parent), mut meeting) = (forest.node(step), Meeting::default());
+            let ((boundary, parent), mut join) = (forest.node(step), Join::default());
             for child in children.of(step) {
-                meeting.add(forest.node(child).0.len(), sizes[child as usize]);
+                join.add(forest.node(child).0.len(), sizes[child as usize]);
             }
-            let cost = prices.of(meeting, boundary.len() as u32);
+            let cost = prices.of(join, boundary.len() as u32);
             if cost >= DEAR * dearest {
                 dear.push((cost, step));
                 dearest = cost.max(dearest);

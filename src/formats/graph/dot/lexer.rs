@@ -30,6 +30,9 @@ pub(super) fn next<'a>(rest: &mut &'a str) -> (Token<'a>, &'a str) {
         [b'0'..=b'9' | b'.', ..] | [b'-', b'0'..=b'9' | b'.', ..] => {
             let length = 1 + span(&rest[1..], |byte| byte.is_ascii_digit() || byte == b'.');
             match span(&rest[length..], is_letter) {
+                0 if rest[..length].matches('.').count() > 1 => {
+                    (Token::Bad("a name with two points needs quotes"), length)
+                }
                 0 => (Token::Word(&rest[..length]), length),
                 more => (Token::Bad("a name that starts with a digit needs quotes"), length + more),
             }
@@ -78,7 +81,9 @@ fn quoted(rest: &str) -> (Token<'_>, usize) {
         from = at + 2;
         match rest.as_bytes().get(at + 1) {
             Some(b'\n') => {}
-            Some(&escaped @ (b'"' | b'\\')) => text.push(escaped.into()),
+            Some(b'"') => text.push('"'),
+            // Graphviz keeps both, and only a label gives them a meaning.
+            Some(b'\\') => text.push_str("\\\\"),
             _ => {
                 text.push('\\');
                 from -= 1;
