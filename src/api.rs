@@ -20,6 +20,9 @@ use crate::solve::bounded::Refusal;
 
 pub use crate::automata::partition::Algorithm;
 pub use crate::formats::Diagnostic;
+pub use crate::formats::graph::Format as GraphFormat;
+pub use crate::graph::Merge;
+pub use crate::graph::decimal::Mark as DecimalMark;
 pub use crate::graph::decomposition::Heuristic;
 pub use crate::hors::Acceptance;
 pub use crate::lang::Scope;
@@ -32,7 +35,7 @@ pub use crate::sat::SolverKind;
 pub use crate::search::Walk;
 pub use crate::solve::bounded::{Engine, Fill};
 pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Verdict};
-pub use graph::{Automata, DecomposeOptions, Decomposition, Graph, GraphOptions, Stage};
+pub use graph::{Automata, DecomposeOptions, Decomposition, Graph, GraphFile, GraphOptions, Stage};
 pub use permutations::{PermutationOptions, Permutations};
 pub use question::Question;
 pub use session::Session;

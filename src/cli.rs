@@ -10,6 +10,7 @@ mod decompose;
 mod enumerate;
 mod eval;
 mod find;
+mod graph_options;
 mod manual;
 mod options;
 mod perms;

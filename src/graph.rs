@@ -1,6 +1,5 @@
 //! Graphs with their attributes, their tree decompositions and their HR terms.
 
-#[allow(dead_code)]
 mod accidents;
 mod attribute;
 #[allow(dead_code)]
@@ -13,3 +12,4 @@ pub(crate) mod term;
 
 pub(crate) use attribute::Attribute;
 pub(crate) use hypergraph::{Graph, composed};
+pub use simple::Merge;

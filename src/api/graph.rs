@@ -5,7 +5,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Diagnostic, Error, Heuristic, Picture, Session, Spec, written};
+use super::{
+    DecimalMark, Diagnostic, Error, GraphFormat, Heuristic, Merge, Picture, Session, Spec, written,
+};
+use crate::formats::graph::Reading;
 use crate::formats::{self, Files};
 use crate::graph::term::{Placement, Term};
 use crate::graph::{self, decomposition};
@@ -30,10 +33,48 @@ pub struct Graph {
 pub struct GraphOptions {
     /// Drop loops and repeated edges.
     pub simple: bool,
+    /// As `simple`, and combine the weights of repeated edges in this way.
+    pub merge: Option<Merge>,
     /// An edge and its reverse are different, so neither repeats the other.
     pub directed: bool,
     /// A tree decomposition to use, in PACE form.
     pub td: Option<PathBuf>,
+    /// What the file does not say of itself.
+    pub file: GraphFile,
+}
+
+/// What a graph's file may not say of itself. Each field is the option of that name.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GraphFile {
+    /// Its format.
+    pub format: Option<GraphFormat>,
+    /// The columns of a table that hold the ends: their names, or their numbers from 1.
+    pub ends: Option<[String; 2]>,
+    /// A table of the vertices and their attributes.
+    pub vertices: Option<PathBuf>,
+    /// The vertex attribute that names the vertices.
+    pub names: Option<String>,
+    /// The decimal mark of its numbers.
+    pub decimal: Option<DecimalMark>,
+}
+
+impl GraphFile {
+    /// Reads the table of vertices, and gives `read` the options for the reader.
+    pub(super) fn with<T>(
+        &self,
+        files: &Files,
+        read: impl FnOnce(formats::graph::Options<'_>) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        let table = self.vertices.as_deref().map(|path| files.read(path, Files::MAX_DATA));
+        read(formats::graph::Options {
+            format: self.format,
+            ends: self.ends.as_ref().map(|ends| ends.each_ref().map(String::as_str)),
+            vertices: table.transpose()?.as_ref(),
+            names: self.names.as_deref(),
+            mark: self.decimal,
+        })
+    }
 }
 
 impl Session {
@@ -42,10 +83,23 @@ impl Session {
         self.run(|budget, files| {
             budget.stats().begin("reading the graph");
             let read = |path: &Path| files.read(path, Files::MAX_DATA);
-            let mut graph = formats::graph::read(&read(path)?)?;
-            if options.simple {
-                graph = graph.simple(options.directed);
+            let source = read(path)?;
+            let Reading { mut graph, format, mut notes } =
+                options.file.with(&files, |options| formats::graph::read(&source, options))?;
+            if options.directed {
+                graph = graph.with_both_arcs();
+                if !graph.directed && !format.is_table() && graph.edge_count() > 0 {
+                    let name = &source.name;
+                    notes.push(format!("{name} gives no directions, so each edge runs from the end that it names first"));
+                }
             }
+            drop(source);
+            if options.simple || options.merge.is_some() {
+                graph = graph.simple(options.directed, options.merge);
+            } else if !options.directed {
+                notes.extend(graph.note_on_doubled_edges());
+            }
+            notes.iter().for_each(|note| (files.notify)(note));
             let supplied = |path| formats::graph::read_decomposition(&read(path)?, &graph);
             let tree = options.td.as_deref().map(supplied).transpose()?;
             Ok(Graph::new(graph, tree))
@@ -56,6 +110,16 @@ impl Session {
 impl Graph {
     fn new(graph: graph::Graph, tree: Option<decomposition::Decomposition>) -> Graph {
         Graph { is_decomposed: tree.is_some(), given: Arc::new(GivenGraph::new(graph, tree)) }
+    }
+
+    /// The graph for a spec. Where that has directions, an edge that stands for two arcs is two.
+    pub(super) fn given_to(&self, structure: &Structure) -> Arc<GivenGraph> {
+        let graph = &self.given.graph;
+        if graph.two_way.is_empty() || *structure != (Structure::Graph { directed: true }) {
+            return self.given.clone();
+        }
+        let tree = self.given.known_decomposition().cloned();
+        Arc::new(GivenGraph::new(graph.clone().with_both_arcs(), tree))
     }
 
     /// Reads a graph in any of the formats that the program takes.

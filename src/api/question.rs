@@ -56,7 +56,7 @@ impl<'a> Question<'a> {
 
     /// Fixes the graph of a `graph` or `digraph` spec.
     pub fn graph(mut self, graph: &Graph) -> Self {
-        self.inputs.graph = Some(graph.given.clone());
+        self.inputs.graph = Some(graph.given_to(self.spec.structure()));
         self
     }
 

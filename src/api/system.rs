@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Algorithm, Diagnostic, Error, Picture, Session, Verdict, write_file};
+use super::{Algorithm, Diagnostic, Error, GraphFile, Picture, Session, Verdict, write_file};
 use crate::formats::Files;
 use crate::formats::lts::{self, Format, Hints, Kind, read_partition};
 use crate::report::{diagrams, figures};
@@ -44,6 +44,8 @@ pub struct SystemOptions {
     pub directed: bool,
     /// The label of an acceptor that reads no letter, or `none`.
     pub epsilon: Option<String>,
+    /// What a graph's file does not say of itself.
+    pub file: GraphFile,
 }
 
 impl Session {
@@ -66,7 +68,11 @@ fn read(path: &Path, options: &SystemOptions, files: Files) -> Result<lts::Syste
         colour: options.partition_by.as_deref(),
         directed: options.directed,
     };
-    let mut system = lts::System::read(&files.read(path, Files::MAX_DATA)?, hints, files.notify)?;
+    let source = files.read(path, Files::MAX_DATA)?;
+    let mut system = options
+        .file
+        .with(&files, |graph| lts::System::read(&source, hints, graph, files.notify))?;
+    drop(source);
     let (name, refuse) = (path.display(), |message: String| Err(Diagnostic::new(message)));
     if options.partition_by.is_some() && !matches!(system.kind, Kind::Graph { .. }) {
         return refuse(format!("--partition-by names an attribute of a graph, and {name} is none"));

@@ -16,7 +16,7 @@ use crate::api::{Automata, DecomposeOptions, Diagnostic, Heuristic, Picture, Sta
   remo decompose roads.gr --td roads.td --term
   remo decompose roads.gr --automaton specs/dominating.remo")]
 pub(super) struct Args {
-    /// The graph: .gr, .hgr, .col, .g6, .s6, .graphml, .gml, .dot, an edge list or .csv
+    /// The graph: GraphML, GML, DOT, PACE, DIMACS, CSV, an edge list or another of --format
     graph: PathBuf,
     #[command(flatten)]
     reading: GraphReading,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::graph_options::FileReading;
 use crate::api::{Algorithm, SystemOptions};
 
 /// How to read a system, and how to refine it.
@@ -22,6 +23,8 @@ pub(super) struct Input {
     /// The label of an acceptor that reads no letter, or `none` [default: <eps>, or 0 among numbers]
     #[arg(long, value_name = "LABEL")]
     epsilon: Option<String>,
+    #[command(flatten)]
+    file: FileReading,
 }
 
 impl Input {
@@ -34,6 +37,7 @@ impl Input {
             label: self.label.clone(),
             directed: self.directed,
             epsilon: self.epsilon.clone(),
+            file: self.file.options(),
         }
     }
 }

@@ -65,13 +65,8 @@ pub(crate) struct Reading {
     pub notes: Vec<String>,
 }
 
-/// Reads a graph. The format follows from the content and the extension.
-pub(crate) fn read(source: &Source) -> Result<Graph, Diagnostic> {
-    read_with(source, Options::default()).map(|reading| reading.graph)
-}
-
-/// Reads a graph as the options say.
-pub(crate) fn read_with(source: &Source, options: Options<'_>) -> Result<Reading, Diagnostic> {
+/// Reads a graph. Unless the options give it, the format follows from the content and the extension.
+pub(crate) fn read(source: &Source, options: Options<'_>) -> Result<Reading, Diagnostic> {
     let (mut format, mut notes) =
         (options.format.unwrap_or_else(|| Format::of(source)), Vec::new());
     if options.ends.is_some() && !format.is_table() {

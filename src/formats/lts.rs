@@ -113,19 +113,15 @@ impl System {
         System { kind, lts, labels, names, root, colours, colour_names: vec![String::new()] }
     }
 
-    /// Reads a system, and tells `notify` of each guess that was made.
-    pub fn read(source: &Source, hints: Hints<'_>, notify: fn(&str)) -> Result<System, Diagnostic> {
-        System::read_with(source, hints, graph::Options::default(), notify)
-    }
-
-    /// Reads a system, and a graph as the options say.
-    pub fn read_with(
+    /// Reads a system, and tells `notify` of each guess that was made. The options are for a graph.
+    pub fn read(
         source: &Source,
         hints: Hints<'_>,
         options: graph::Options<'_>,
         notify: fn(&str),
     ) -> Result<System, Diagnostic> {
-        match options.format.map_or_else(|| Format::of(source), Format::Graph) {
+        let is_table = options.ends.is_some().then_some(graph::Format::EdgeList);
+        match options.format.or(is_table).map_or_else(|| Format::of(source), Format::Graph) {
             Format::Aut => aut::read(source),
             Format::Att => att::read(source, hints.epsilon, notify),
             Format::Graph(_) => graphs::read(source, hints, options, notify),

@@ -32,12 +32,8 @@ impl Graph {
     /// The graph without loops, and with only the first of each set of repeated edges.
     ///
     /// If `directed`, two edges in opposite directions do not repeat each other.
-    pub fn simple(&self, directed: bool) -> Graph {
-        self.merged(directed, None)
-    }
-
-    /// The [simple](Graph::simple) graph, in which `merge` combines each attribute of numbers.
-    pub fn merged(&self, directed: bool, merge: Option<Merge>) -> Graph {
+    /// `merge` combines each attribute of numbers on its own.
+    pub fn simple(&self, directed: bool, merge: Option<Merge>) -> Graph {
         let (mut places, mut kept, mut repeats) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (edge, ends) in (0..).zip(self.edges()) {
             let mut ends = SmallVec::<[u32; 4]>::from_slice(ends);
@@ -111,7 +107,7 @@ mod tests {
         }
         graph.edge_attributes.push(weight);
         let weights = |directed, merge| {
-            let simple = graph.merged(directed, merge);
+            let simple = graph.simple(directed, merge);
             let weight = simple.edge_attribute("weight").unwrap();
             let values = Vec::from_iter(weight.values.iter().map(|text| text.as_deref().unwrap()));
             format!("{} ({})", values.join(" "), weight.conflicts)

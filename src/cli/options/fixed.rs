@@ -3,7 +3,8 @@
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use crate::api::{Diagnostic, Fill, GraphOptions, Question, Scope};
+use crate::api::{Diagnostic, Fill, GraphOptions, Merge, Question, Scope};
+use crate::cli::graph_options::FileReading;
 
 /// How a graph's file is read, for `--graph` and for `decompose`.
 #[derive(clap::Args)]
@@ -11,15 +12,21 @@ pub(in crate::cli) struct GraphReading {
     /// Drop the graph's loops and repeated edges
     #[arg(long, requires = "graph")]
     simple: bool,
+    /// As --simple, and combine the weights of repeated edges in this way
+    #[arg(long, value_enum, value_name = "HOW", requires = "graph")]
+    merge: Option<Merge>,
     /// Validate and use this tree decomposition of the graph, in PACE form
     #[arg(long, value_name = "FILE", requires = "graph")]
     td: Option<PathBuf>,
+    #[command(flatten)]
+    file: FileReading,
 }
 
 impl GraphReading {
     /// The same for the library.
     pub fn options(&self) -> GraphOptions {
-        GraphOptions { simple: self.simple, td: self.td.clone(), ..GraphOptions::default() }
+        let (simple, merge, td) = (self.simple, self.merge, self.td.clone());
+        GraphOptions { simple, merge, td, file: self.file.options(), ..GraphOptions::default() }
     }
 }
 
@@ -52,7 +59,9 @@ pub(in crate::cli) struct Fixed {
 impl Fixed {
     /// The files that are read.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.given, &self.graph, &self.reading.td].into_iter().filter_map(Option::as_deref)
+        [&self.given, &self.graph, &self.reading.td, &self.reading.file.vertices]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     /// Reads the files. Of an answer with several models, `--given` takes that of `property`.
@@ -68,6 +77,8 @@ impl Fixed {
         }
         if let Some(path) = &self.graph {
             question = question.graph_file(path, &self.reading.options())?;
+        } else if let Some(option) = self.reading.file.first_given() {
+            return Err(Diagnostic::new(format!("{option} needs --graph")));
         }
         question = self.fill.iter().cloned().fold(question, Question::fill);
         question = self.word.as_deref().into_iter().try_fold(question, Question::word)?;

@@ -234,7 +234,7 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, separator: u8) -> io::Re
                 && sizes(&back.graph) == sizes(graph)
                 && back.graph.two_way.len() == two_way
         };
-        if super::read_with(&source, Options::default()).is_ok_and(is_same) {
+        if super::read(&source, Options::default()).is_ok_and(is_same) {
             return out.write_all(&bytes);
         }
     }

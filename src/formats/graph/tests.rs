@@ -4,7 +4,7 @@ mod formats;
 mod tables;
 mod writers;
 
-use super::*;
+use super::{read as read_with, *};
 use crate::budget::Budget;
 use crate::formats::fuzz::mutants;
 use crate::graph::decomposition::decompose;
@@ -36,6 +36,10 @@ const SAMPLES: [(&str, &str); 11] = [
     ("g.edgelist", "# remark\na b 2\nb\tc {'w': 3, 'k': 'x y'} # more\n\n(0, 1) \"d e\"\nf\n"),
     ("g.csv", "Roads;;\n;;\n\"Km\";FROM;To\n1,5;\"a;\"\"1\"\"\";b\n;;\n2;b;c\n;d;\n"),
 ];
+
+fn read(source: &Source) -> Result<Graph, Diagnostic> {
+    read_with(source, Options::default()).map(|reading| reading.graph)
+}
 
 /// The graph on one line: its vertices, and then its edges, each with its attributes.
 ///

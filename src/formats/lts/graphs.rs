@@ -15,7 +15,7 @@ pub(super) fn read(
     options: graph::Options<'_>,
     notify: fn(&str),
 ) -> Result<System, Diagnostic> {
-    let Reading { graph, format, notes } = graph::read_with(source, options)?;
+    let Reading { graph, format, notes } = graph::read(source, options)?;
     notes.iter().for_each(|note| notify(note));
     if graph.edges().any(|ends| !(1..=2).contains(&ends.len())) {
         return Err(Diagnostic::new(format!(

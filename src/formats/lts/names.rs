@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::automata::lts::{Edge, Lts};
+use crate::graph::composed;
 
 /// What the states of a system are called in its file.
 #[derive(Clone, Debug)]
@@ -29,7 +30,7 @@ impl Names {
     /// A function from a name to its state, among this many.
     pub fn finder(&self, states: u32) -> impl Fn(&str) -> Option<u32> {
         let texts = if let Names::Text(names) = self { &names[..] } else { &[] };
-        let by_text: FxHashMap<&str, u32> = texts.iter().map(|name| &**name).zip(0..).collect();
+        let by_text: FxHashMap<_, u32> = texts.iter().map(|name| composed(name)).zip(0..).collect();
         move |name| match self {
             Names::Counted { first } => {
                 name.parse::<u32>().ok()?.checked_sub(*first).filter(|&state| state < states)
@@ -37,7 +38,7 @@ impl Names {
             Names::Sparse(numbers) => {
                 numbers.binary_search(&name.parse().ok()?).ok().map(|at| at as u32)
             }
-            Names::Text(_) => by_text.get(name).copied(),
+            Names::Text(_) => by_text.get(&*composed(name)).copied(),
         }
     }
 }

@@ -7,7 +7,7 @@ const AUT: &str = "des (1, 3, 3)\n(1, \"send(a, b)\", 0)\n(0, i, 2)\n(1,send(a, 
 const ATT: &str = "5\t1\t1\n5 2 0\n1 4000000000 2 0.0\n2 Infinity\n4000000000 0\n";
 
 fn read(name: &str, text: &str) -> Result<System, Diagnostic> {
-    System::read(&Source::new(name, text), Hints::default(), |_| {})
+    System::read(&Source::new(name, text), Hints::default(), Default::default(), |_| {})
 }
 
 fn written(system: &System) -> String {
@@ -153,7 +153,8 @@ fn mutants_never_panic() {
         [("x.aut", AUT), ("x.att", ATT), ("x.att", "0 1 a a\n1 1 <eps> <eps> 0\n1\n")]
     {
         mutants(name, &[sample], |source| {
-            let _ = System::read(source, Hints::default(), |_| {}).map(|system| written(&system));
+            let _ = System::read(source, Hints::default(), Default::default(), |_| {})
+                .map(|system| written(&system));
         });
     }
     mutants("p", &["0, 1\n\"2\"\n"], |source| {

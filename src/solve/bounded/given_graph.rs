@@ -61,6 +61,11 @@ impl GivenGraph {
         Ok(self.decomposition.get_or_init(|| found))
     }
 
+    /// The decomposition, if there is one yet.
+    pub fn known_decomposition(&self) -> Option<&Decomposition> {
+        self.decomposition.get()
+    }
+
     /// The width of the decomposition, if there is one yet.
     pub fn known_width(&self) -> Option<u32> {
         self.decomposition.get().map(Decomposition::width)
