@@ -3,7 +3,9 @@
 //! A front end is a folder with a [`FrontEnd`], and a line in [`FRONT_ENDS`].
 
 pub(crate) mod alloy;
+mod application;
 pub(crate) mod commands;
+mod first_order;
 mod foreign;
 pub(crate) mod given;
 mod instance;
@@ -16,12 +18,19 @@ use crate::formats::system::{self, SystemFile};
 use crate::formats::{Diagnostic, Files, Source};
 use commands::Commands;
 pub use instance::Instance;
-pub(crate) use instance::{Backdrop, Table, Trace};
+pub(crate) use instance::{Backdrop, Notation, Table, Trace};
 pub use scope::Scope;
 pub(crate) use theory::{Constants, Syntax, Text, Theory};
 
 /// Every language. A text that none of them claims is read by the first.
-const FRONT_ENDS: &[&FrontEnd] = &[&remo::FRONT_END, &SCHEMES, &SYSTEMS, &alloy::FRONT_END];
+const FRONT_ENDS: &[&FrontEnd] = &[
+    &remo::FRONT_END,
+    &SCHEMES,
+    &SYSTEMS,
+    &first_order::MACE4,
+    &first_order::TPTP,
+    &alloy::FRONT_END,
+];
 
 /// A language.
 pub(crate) struct FrontEnd {
@@ -46,7 +55,7 @@ pub(crate) struct Document {
 /// The shapes that questions have.
 pub(crate) enum Content {
     /// Axioms and properties whose sizes are open, so that one logic serves every scope.
-    Theory(Theory),
+    Theory(Box<Theory>),
     /// Questions that each bring their own scopes, and so their own problems.
     Commands(Box<dyn Commands>),
     /// A parameterised system as automata.

@@ -29,5 +29,5 @@ pub(crate) use model::Model;
 pub(crate) use node::{Arithmetic, Binder, Columns, Comparison, Expr, Node, Quantifier};
 pub(crate) use node::{RelId, SortId, VarId, WeightId, wrap};
 pub(crate) use problem::{Count, Objective, Problem, Sense, Shard};
-pub(crate) use spec::{Named, Spec, Structure, Symbol};
+pub(crate) use spec::{Function, Growth, Named, NamedAtom, Numbering, Spec, Structure, Symbol};
 pub(crate) use tuples::{Atom, TupleSet};

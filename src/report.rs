@@ -3,5 +3,6 @@
 pub(crate) mod answer;
 pub(crate) mod diagrams;
 pub(crate) mod figures;
+mod operation;
 pub(crate) mod picture;
 pub(crate) mod stores;

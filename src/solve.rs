@@ -9,6 +9,7 @@ pub(crate) mod proof;
 mod question;
 pub(crate) mod scheme;
 mod selection;
+mod szs;
 pub(crate) mod treewidth;
 
 pub use crate::lang::Instance;

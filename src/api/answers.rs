@@ -80,6 +80,11 @@ impl Outcome {
         self.details.unconfirmed
     }
 
+    /// The status in the SZS ontology, such as `CounterSatisfiable`, if it answers a TPTP problem.
+    pub fn szs_status(&self) -> Option<&str> {
+        self.details.status.as_ref().map(|status| status.0)
+    }
+
     /// The model as Alloy's XML, if that was [asked for](crate::Options::xml).
     pub fn xml(&self) -> Option<&str> {
         self.details.xml.as_deref()
@@ -169,6 +174,16 @@ impl Tally {
     /// The number of models, with every renaming counted.
     pub fn labelled(&self) -> &BigUint {
         &self.labelled
+    }
+
+    /// The count at each choice of sizes, such as `A = 3`, that was finished.
+    pub fn sizes(&self) -> &[(String, Tally)] {
+        &self.sizes
+    }
+
+    /// The count for each value of [the term](crate::Options::by) that some model has, ascending.
+    pub fn by(&self) -> &[(i128, Tally)] {
+        self.by.as_deref().unwrap_or_default()
     }
 
     /// The limit that cut the count short, if one did.

@@ -10,7 +10,7 @@ use crate::lang::{self, Content, Document};
 use crate::logic::Structure;
 use crate::report::picture::Subject;
 
-/// A `.remo` spec, an Alloy model, a system or a recursion scheme. Clones share it.
+/// A `.remo` spec, an Alloy model, a Mace4 or TPTP problem, a system or a recursion scheme. Clones share it.
 ///
 /// ```
 /// use remo::{Spec, Verdict};
@@ -91,6 +91,11 @@ impl Spec {
     /// A picture of models of this spec.
     pub fn picture_of_models(&self, models: Vec<Instance>) -> Picture {
         Picture(Subject::Models(self.0.sources[0].clone(), models))
+    }
+
+    /// Whether its models have one type, as Mace4's [interpretations](crate::Style::with_interpretations) do.
+    pub fn has_one_type(&self) -> bool {
+        matches!(&self.0.content, Content::Theory(theory) if theory.spec.logic.sorts.len() == 1)
     }
 
     /// What its models range over.

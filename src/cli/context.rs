@@ -29,6 +29,9 @@ pub(super) struct Common {
     /// Print the answer as JSON, and nothing else, on standard output
     #[arg(long, global = true)]
     pub json: bool,
+    /// Print models as Mace4's `interpretation` terms, for its tools
+    #[arg(long, global = true, conflicts_with = "json")]
+    pub interpretation: bool,
     /// Print counters on standard error
     #[arg(long, global = true)]
     pub stats: bool,
@@ -89,13 +92,20 @@ impl Context {
         let spec = self.session.read_spec(path)?;
         let spec = if self.common.deny_warnings { spec.deny_warnings()? } else { spec };
         spec.warnings().iter().for_each(|warning| self.complain(&format_args!("{warning}\n")));
+        if self.common.interpretation && !spec.has_one_type() {
+            return Err(
+                Diagnostic::new("--interpretation needs a spec with exactly one type").into()
+            );
+        }
         self.warnings.get_or_init(|| spec.warnings().to_vec());
         Ok(spec)
     }
 
     /// How to write an answer as JSON, or else as text.
     pub fn style(&self, json: bool) -> Style<'_> {
-        Style::new(json).with_warnings(self.warnings.get().map_or(&[], Vec::as_slice))
+        Style::new(json)
+            .with_interpretations(self.common.interpretation)
+            .with_warnings(self.warnings.get().map_or(&[], Vec::as_slice))
     }
 
     /// Writes generated text to `--output`, or else to standard output.

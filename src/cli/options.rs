@@ -74,7 +74,7 @@ fn shard(text: &str) -> Result<(u64, u64), &'static str> {
 /// A spec with the options that all four verbs have.
 #[derive(clap::Args)]
 pub(super) struct Asking {
-    /// A .remo spec or an Alloy model; - is standard input
+    /// A .remo spec, an Alloy model, or a Mace4 or TPTP problem; - is standard input
     pub spec: PathBuf,
     /// Answer again whenever one of the files is saved
     #[arg(long)]

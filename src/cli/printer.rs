@@ -197,7 +197,8 @@ impl<'a> Printer<'a> {
         }
         let mut bytes = Vec::with_capacity(1024);
         if form == Form::Text {
-            writeln!(bytes, "model {number}")?;
+            let comment = if self.context.common.interpretation { "% " } else { "" };
+            writeln!(bytes, "{comment}model {number}")?;
         }
         self.style(form).model(&mut bytes, model)?;
         Ok(bytes)

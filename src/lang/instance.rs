@@ -19,6 +19,17 @@ pub(crate) struct Backdrop {
     pub in_json: &'static [&'static str],
 }
 
+/// The relations that are declared as more than sets of tuples, by their names.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Notation {
+    /// The total functions with one column of results. A constant is one without arguments.
+    pub functions: Vec<String>,
+    /// The constants whose atoms have no better name than theirs.
+    pub eponyms: Vec<String>,
+    /// The sets that stand for truth values.
+    pub propositions: Vec<String>,
+}
+
 /// A model in the user's own names.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Instance {
@@ -30,6 +41,7 @@ pub struct Instance {
     /// The values of the outermost quantifiers.
     pub(crate) witnesses: Vec<Table>,
     pub(crate) backdrop: Backdrop,
+    pub(crate) notation: Arc<Notation>,
 }
 
 /// A run of a system, or the states of a temporal instance.

@@ -27,6 +27,12 @@ pub(crate) trait Syntax: Send + Sync {
         query: &Source,
         constants: Constants<'_>,
     ) -> Result<(Spec, Expr), Diagnostic>;
+
+    /// If its answers carry a status of the SZS ontology, whether it has a conjecture. Without one,
+    /// its only property is that the axioms have no model.
+    fn has_conjecture(&self) -> Option<bool> {
+        None
+    }
 }
 
 /// The text of a theory.
@@ -42,8 +48,11 @@ impl<'a> Text<'a> {
         &self.sources[0].name
     }
 
-    /// An error about a place in any of the sources.
+    /// An error about a place in any of the sources. One in a query gets no place.
     pub fn error_at(self, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.sources.get(span.source as usize).unwrap_or(&self.sources[0]).error_at(span, message)
+        match self.sources.get(span.source as usize) {
+            Some(source) => source.error_at(span, message),
+            None => Diagnostic::new(message),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Verdicts, models and counts, as text and as JSON.
 
 mod details;
+mod interpretation;
 mod json;
 mod text;
 
@@ -22,13 +23,26 @@ use crate::solve::{Instance, Outcome, Table, Tally, Value};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Style<'a> {
     json: bool,
+    interpretations: bool,
     warnings: &'a [Diagnostic],
 }
 
 impl<'a> Style<'a> {
     /// JSON, or else text.
     pub fn new(json: bool) -> Style<'a> {
-        Style { json, warnings: &[] }
+        Style { json, interpretations: false, warnings: &[] }
+    }
+
+    /// Has text show models of one type as Mace4's `interpretation` terms, and all else as comments.
+    pub fn with_interpretations(self, interpretations: bool) -> Style<'a> {
+        Style { interpretations, ..self }
+    }
+
+    fn text(self, out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
+        match self.interpretations {
+            true => interpretation::outcome(out, outcome),
+            false => text::outcome(out, outcome),
+        }
     }
 
     /// Has JSON list these under `warnings`. Text leaves them to the caller.
@@ -44,7 +58,7 @@ impl<'a> Style<'a> {
             (false, _) => "",
         };
         out.write_all(before.as_bytes())?;
-        if self.json { json::outcome(out, outcome, &[]) } else { text::outcome(out, outcome) }
+        if self.json { json::outcome(out, outcome, &[]) } else { self.text(out, outcome) }
     }
 
     /// The end of a list of outcomes. `cut` says why some are missing, if they are.
@@ -69,7 +83,7 @@ impl<'a> Style<'a> {
     /// An outcome that is the whole answer.
     pub fn only(self, out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
         if !self.json {
-            return text::outcome(out, outcome);
+            return self.text(out, outcome);
         }
         json::outcome(out, outcome, self.warnings)?;
         out.write_all(b"\n")
@@ -87,7 +101,11 @@ impl<'a> Style<'a> {
 
     /// One model of an enumeration: a line of JSON, or a block of text.
     pub fn model(self, out: &mut Vec<u8>, model: &Instance) -> io::Result<()> {
-        if self.json { json::instance(out, model) } else { text::instance(out, model, 2) }?;
+        match self {
+            Style { json: true, .. } => json::instance(out, model)?,
+            Style { interpretations: true, .. } => interpretation::instance(out, model)?,
+            _ => text::instance(out, model, 2)?,
+        }
         out.write_all(b"\n")
     }
 

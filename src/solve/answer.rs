@@ -46,6 +46,10 @@ pub struct Tally {
     pub(crate) labelled: BigUint,
     /// Why the count is only of the models seen so far.
     pub(crate) stopped: Option<String>,
+    /// The count at each choice of sizes that was finished.
+    pub(crate) sizes: Vec<(String, Tally)>,
+    /// The count for each value of a term that some model has, if that was asked for.
+    pub(crate) by: Option<Vec<(i128, Tally)>>,
 }
 
 /// What a term, a formula or an integer comes to in a model.
@@ -132,6 +136,8 @@ pub(crate) struct Details {
     pub scheme: Option<scheme::Evidence>,
     /// The property's automaton or the invariant, for a picture.
     pub automaton: Option<Diagram>,
+    /// The status in the SZS ontology, with the name of the problem.
+    pub status: Option<(&'static str, String)>,
     /// The model in the XML of its language.
     pub xml: Option<String>,
 }

@@ -5,10 +5,12 @@
 //! [`Engines`].
 
 mod check;
+mod count;
 mod engines;
 mod evaluate;
 mod explain;
 mod given_graph;
+mod growth;
 mod listing;
 mod naming;
 mod open_graph;
@@ -21,8 +23,8 @@ pub(super) mod verify;
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
 pub(crate) use crate::lang::{Scope, given::Given};
-use crate::logic::{Count, Model, Problem, Sense};
-use crate::solve::{Options, Outcome, Sink, Tally, Verdict};
+use crate::logic::{Model, Problem, Sense};
+use crate::solve::{Options, Outcome, Sink, Verdict};
 pub use engines::Engine;
 pub(crate) use engines::Engines;
 pub(crate) use evaluate::evaluate;
@@ -71,6 +73,8 @@ pub(crate) struct Solver<'a> {
     engines: &'a Engines,
     budget: &'a Budget,
     options: &'a Options,
+    /// The place of the one frame that it keeps to, if it does.
+    frame: Option<usize>,
 }
 
 impl<'a> Solver<'a> {
@@ -96,7 +100,7 @@ impl<'a> Solver<'a> {
                 return Err(error.help("the other engines take any formula: leave out --engine"));
             }
         }
-        Ok(Solver { space, engines, budget, options })
+        Ok(Solver { space, engines, budget, options, frame: None })
     }
 
     /// The problem of each frame, with these constraints after the axioms.
@@ -105,7 +109,8 @@ impl<'a> Solver<'a> {
         label: &'b str,
         extra: &'b [crate::logic::Expr],
     ) -> impl Iterator<Item = Problem> + use<'a, 'b> {
-        self.space.frames().map(move |bounds| {
+        let (first, count) = self.frame.map_or((0, usize::MAX), |only| (only, 1));
+        self.space.frames().skip(first).take(count).map(move |bounds| {
             self.budget.stats().begin(format!("{label} at {}", self.space.describe(&bounds.sizes)));
             self.space.problem(bounds, extra)
         })
@@ -167,6 +172,13 @@ impl<'a> Solver<'a> {
                 *best = Some((problem, model, 0));
                 break;
             };
+            // An objective such as `#Colour` is the same for all the models of a frame.
+            if let Some((.., old)) = best
+                && let Some(value) = count::constant(&problem, objective.value, self.budget)?
+                && !engines::beats(objective, value, *old)
+            {
+                continue;
+            }
             let mut found = None;
             let result = self.engines.optimise(
                 self.space.task(&problem),
@@ -181,14 +193,14 @@ impl<'a> Solver<'a> {
             }
             result?;
         }
-        Ok(())
+        if best.is_some() { Ok(()) } else { self.exhausted() }
     }
 
     /// One model of each class, or if `labelled` every model, until `sink` has had enough.
     /// Tells how many of them could not be confirmed.
     pub fn enumerate(self, labelled: bool, sink: Sink<'_>) -> Result<u64, Stop> {
         let (ended, mut unconfirmed) = (std::sync::OnceLock::new(), 0);
-        for problem in self.problems("models", &[]) {
+        for problem in self.listed_problems("models") {
             let named = |model: Model| {
                 let flow = sink(self.space.instance(&problem.bounds, &model, &[]));
                 flow.map_break(|()| *ended.get_or_init(|| ()))
@@ -196,23 +208,10 @@ impl<'a> Solver<'a> {
             unconfirmed +=
                 self.engines.enumerate(self.space.task(&problem), labelled, self.budget, &named)?;
             if ended.get().is_some() {
-                break;
+                return Ok(unconfirmed);
             }
         }
-        Ok(unconfirmed)
-    }
-
-    /// The number of models in all frames together.
-    pub fn count(self) -> Tally {
-        let mut total = Count::default();
-        let mut count =
-            |problem| self.engines.count(self.space.task(&problem), self.budget, &mut total);
-        let stopped = self.problems("counting", &[]).try_for_each(&mut count).err();
-        Tally {
-            classes: (!self.space.has_fixed_structure()).then_some(total.classes),
-            labelled: total.labelled,
-            stopped: stopped.map(|stop| self.reason(&stop)),
-        }
+        self.exhausted().map(|()| unconfirmed)
     }
 
     /// A DIMACS problem that is satisfiable exactly if some property fails in some frame, or, where

@@ -82,7 +82,12 @@ impl<'a> Runner<'a> {
             self.engines.count(encoding?.problem().into(), &self.budget, &mut total)
         });
         let stopped = counted.err().map(|stop| stop.to_string());
-        Ok(Tally { classes: Some(total.classes), labelled: total.labelled, stopped })
+        Ok(Tally {
+            classes: Some(total.classes),
+            labelled: total.labelled,
+            stopped,
+            ..Tally::default()
+        })
     }
 
     /// Gives `sink` the command's models, and tells how many of them could not be confirmed.

@@ -39,6 +39,8 @@ pub struct Options {
     pub certify: bool,
     /// Count or list only part I, from 0, of N parts that share no model.
     pub shard: Option<(u64, u64)>,
+    /// Count for each value of this integer term.
+    pub by: Option<String>,
     /// List every renaming of each model too.
     pub labelled: bool,
     /// Where there is no model, name the axioms that this needs.

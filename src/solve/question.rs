@@ -6,13 +6,13 @@ use std::time::Duration;
 use super::bounded::{self, Inputs, Refusal, Solver, Space};
 use super::commands::Runner;
 use super::treewidth::Family;
-use super::{Instance, Options, Outcome, Tally, Value, proof, scheme, selection, treewidth};
+use super::{Instance, Options, Outcome, Tally, Value, proof, scheme, selection, szs, treewidth};
 use crate::budget::{Budget, Stop};
 use crate::formats::system::SystemFile;
-use crate::formats::{Diagnostic, Source};
+use crate::formats::{Diagnostic, Files, Source};
 use crate::lang::commands::{Commands, Fixed};
 use crate::lang::{Content, Document, Text, Theory};
-use crate::logic::{Spec, Structure};
+use crate::logic::{Kind, Objective, Sense, Spec, Structure};
 
 /// Takes each outcome as soon as it is known, and may end the work.
 pub(crate) type Each<'a> = &'a mut (dyn FnMut(Outcome) -> ControlFlow<()> + Send);
@@ -40,6 +40,8 @@ enum About {
     Properties,
     Objective,
     Models,
+    /// The term of `--by` stands in the place of the objective.
+    Count,
 }
 
 /// The shapes of document that have models within bounds.
@@ -61,7 +63,12 @@ impl<'a> Question<'a> {
             self.inputs.note("only the given configuration is checked, not those that follow it");
         }
         self.solve(theory, About::Properties, |solver| {
-            hand_over(solver.check(), each);
+            let text = self.text(theory);
+            let is_whole = theory.spec.properties.len() == 1;
+            solver.check_each(&mut |mut outcome| {
+                szs::add_status(&mut outcome, text, is_whole, solver.is_complete(), self.budget);
+                each(outcome)
+            });
             Ok(())
         })
     }
@@ -70,15 +77,25 @@ impl<'a> Question<'a> {
     pub fn find(self) -> Result<Outcome, Refusal> {
         match self.bounded()? {
             Bounded::Commands(runner) => runner.answer_first(),
-            Bounded::Theory(theory) => self.solve(theory, About::Objective, |s| Ok(s.find())),
+            Bounded::Theory(theory) => self.solve(theory, About::Objective, |solver| {
+                let (mut outcome, text) = (solver.find(), self.text(theory));
+                szs::add_status(&mut outcome, text, true, solver.is_complete(), self.budget);
+                Ok(outcome)
+            }),
         }
     }
 
     /// The number of models, or of those that were seen before a limit.
     pub fn count(self) -> Result<Tally, Refusal> {
         match self.bounded()? {
+            Bounded::Commands(_) if self.options.by.is_some() => {
+                Err(self.is_not_for("--by", "count each value with a command of its own"))
+            }
             Bounded::Commands(runner) => runner.count(),
-            Bounded::Theory(theory) => self.solve(theory, About::Models, |s| Ok(s.count())),
+            Bounded::Theory(theory) => self.solve(theory, About::Count, |solver| {
+                solver.require_end("a count")?;
+                Ok(solver.count())
+            }),
         }
     }
 
@@ -103,8 +120,10 @@ impl<'a> Question<'a> {
         let about = if counterexamples { About::Properties } else { About::Objective };
         match self.bounded()? {
             Bounded::Commands(runner) => runner.dimacs(),
-            Bounded::Theory(theory) => self
-                .solve(theory, about, |solver| solver.dimacs().map_err(|stop| self.refuse(stop))),
+            Bounded::Theory(theory) => self.solve(theory, about, |solver| {
+                solver.require_end("--dimacs")?;
+                solver.dimacs().map_err(|stop| self.refuse(stop))
+            }),
         }
     }
 
@@ -122,6 +141,9 @@ impl<'a> Question<'a> {
     pub fn prove(self, each: Each<'_>) -> Result<(), Refusal> {
         let (options, budget) = (self.options, self.budget);
         let is_graph = |theory: &Theory| matches!(theory.spec.structure, Structure::Graph { .. });
+        if let Content::Theory(theory) = &self.document.content {
+            self.refuse_further_types(theory)?;
+        }
         match &self.document.content {
             Content::Theory(theory) if is_graph(theory) => self.prove_for_graphs(theory, each),
             _ if options.treewidth.or(options.pathwidth).is_some() => {
@@ -158,6 +180,7 @@ impl<'a> Question<'a> {
                 return Err(error.help(help).into());
             }
         };
+        self.refuse_further_types(theory)?;
         let spec = self.spec(theory, About::Properties)?;
         let outcomes = proof::check_system(self.text(theory), &spec, sizes, self.budget);
         hand_over(outcomes.map_err(|stop| self.refuse(stop))?, each);
@@ -205,6 +228,18 @@ impl<'a> Question<'a> {
             hand_over(outcomes, each)
         })
         .map_err(|stop| self.refuse(stop))
+    }
+
+    /// The automata for every size know only the sorts of the structure, and no atom by its name.
+    fn refuse_further_types(self, theory: &Theory) -> Result<(), Diagnostic> {
+        let (spec, text) = (&theory.spec, self.text(theory));
+        let declared = spec.sizes.iter().flatten().map(|sizes| sizes.1);
+        match declared.chain(spec.atoms.iter().map(|atom| atom.span)).next() {
+            Some(span) if spec.structure != Structure::Types => Err(text
+                .error_at(span, "a proof or a system takes no further type, and no named atom")
+                .help("declare a set for each value")),
+            _ => Ok(()),
+        }
     }
 
     fn proof_options(self) -> proof::Options {
@@ -259,7 +294,31 @@ impl<'a> Question<'a> {
         let mut properties = self.keep_chosen(&theory.spec.properties)?;
         properties.retain(|_| about == About::Properties);
         let objective = theory.spec.objective.filter(|_| about == About::Objective);
-        Ok(Spec { properties, objective, ..theory.spec.clone() })
+        let mut spec = match &self.options.by {
+            Some(term) if about == About::Count => self.with_term(theory, term)?,
+            _ => Spec { objective, ..theory.spec.clone() },
+        };
+        if about == About::Objective && spec.objective_places > 0 {
+            let error = Diagnostic::new("the objective has decimal places");
+            return Err(error.help("multiply it by a power of ten"));
+        } else if matches!(about, About::Models | About::Count) {
+            spec.growth.enough = None;
+        }
+        Ok(Spec { properties, ..spec })
+    }
+
+    /// The theory with an integer term for its objective.
+    fn with_term(self, theory: &Theory, term: &str) -> Result<Spec, Diagnostic> {
+        let term = Files::default().decode("--by".into(), term.into())?;
+        let (spec, value) = theory.syntax.query(&self.document.sources, &term, &|_| None)?;
+        if *spec.logic.kind(value) != Kind::Integer {
+            let error = term.error(0..term.text.len(), "expected an integer");
+            return Err(
+                error.help("`#t` is the size of a term, and `if f then 1 else 0` tests a formula")
+            );
+        }
+        let objective = Some(Objective { sense: Sense::Minimize, value });
+        Ok(Spec { objective, objective_places: 0, ..spec })
     }
 
     fn keep_chosen<T: Clone>(self, all: &[T]) -> Result<Vec<T>, Diagnostic> {

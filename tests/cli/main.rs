@@ -1,8 +1,10 @@
 //! The `remo` program, run as a user runs it.
 
+mod algebra;
 mod alloy;
 mod bisimulation;
 mod bounded;
+mod first_order;
 mod graph_files;
 mod graph_questions;
 mod manual;

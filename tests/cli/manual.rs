@@ -80,6 +80,11 @@ fn the_readme_runs() {
 }
 
 #[test]
+fn the_page_on_mace4_and_tptp_runs() {
+    run_page("docs/first-order.md");
+}
+
+#[test]
 fn the_tutorial_runs() {
     run_page("docs/tutorial.md");
 }

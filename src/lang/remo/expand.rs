@@ -4,11 +4,13 @@
 //! types are settled is remembered, which keeps a chain of defs that each use the last one twice
 //! linear.
 
-use rustc_hash::FxHashMap;
+mod binding;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mistake::Mistake;
-use super::scope::{Meaning, Scope, distinct};
-use super::syntax::{Amount, Binding, Constant, Def, Form, Group, Phrase, Shape};
+use super::scope::{Meaning, Scope};
+use super::syntax::{Amount, Constant, Def, Form, Name, Operator, Phrase, Shape};
 use super::typed::{Id, Op, Place, Typed};
 use super::types::{Known, Type};
 use super::{PRELUDE, too_deep};
@@ -23,6 +25,10 @@ pub(super) struct Expander<'a> {
     pub typed: Typed<'a>,
     /// The result of each settled use, by the def's place and its arguments.
     uses: FxHashMap<(Span, Vec<Id>), Id>,
+    /// The defs that cannot be expanded, by the place of their names.
+    pub recursive: FxHashSet<Span>,
+    /// The first value of each parameter, `let` name and def, by the place of its name.
+    pub values: FxHashMap<Span, Id>,
     depth: u32,
 }
 
@@ -37,9 +43,9 @@ struct Frame<'a> {
 
 impl Frame<'_> {
     fn place(&self, span: Span) -> Place {
-        let Some(caller) = self.caller else { return Place { span, call: None } };
+        let Some(caller) = self.caller else { return Place::at(span) };
         let call = caller.call.or(Some(caller.span));
-        Place { span: if span.source == PRELUDE { caller.span } else { span }, call }
+        Place { span: if span.source == PRELUDE { caller.span } else { span }, call, ..caller }
     }
 
     fn local(&self, name: &str) -> Option<Id> {
@@ -50,16 +56,42 @@ impl Frame<'_> {
 impl<'a> Expander<'a> {
     /// An expander for the names of `scope`.
     pub fn new(scope: Scope<'a>, typed: Typed<'a>) -> Expander<'a> {
-        Expander { scope, typed, uses: FxHashMap::default(), depth: 0 }
+        let (uses, recursive, values) = Default::default();
+        Expander { scope, typed, uses, recursive, values, depth: 0 }
     }
 
     /// A whole statement, which must have the type `ty` if one is given.
     pub fn statement(&mut self, phrase: &'a Phrase<'a>, ty: Option<Type>) -> Expanded {
-        let id = self.phrase(phrase, &mut Frame::default())?;
-        if let Some(ty) = ty {
-            self.typed.expect(id, ty, Place { span: phrase.span, call: None })?;
+        let id = self.phrase(phrase, &mut Frame::default()).and_then(|id| {
+            ty.map_or(Ok(()), |ty| self.typed.expect(id, ty, Place::at(phrase.span)))?;
+            self.typed.decide_all().map(|()| id)
+        });
+        if id.is_err() {
+            self.depth = 0;
+            self.uses.clear();
+            self.typed.abandon();
         }
+        id
+    }
+
+    /// What the declaration of a `fun` or a `const` says of it: `function(f)` or `one c`.
+    pub fn promise(&mut self, unknown: Id) -> Expanded {
+        let place = Place { is_generic: true, ..self.typed[unknown].place };
+        if self.typed.is_single(unknown) {
+            return self.typed.operator(Operator::Has(Amount::One), &[(unknown, place)], place);
+        }
+        let in_prelude = Span { source: PRELUDE, ..place.span };
+        let Some(Meaning::Def(function)) = self.scope.find("function", in_prelude) else {
+            unreachable!("the prelude defines `function`")
+        };
+        let id = self.call(function, vec![unknown], place)?;
         self.typed.decide_all().map(|()| id)
+    }
+
+    /// The atom that a phrase like `V["name"]` stands for.
+    pub fn atom(&mut self, sort: Name<'a>, name: &str, span: Span) -> Expanded {
+        let sort = self.scope.sort(sort, &self.typed)?;
+        Ok(self.scope.atom(sort, name, span, false, &mut self.typed))
     }
 
     fn phrase(&mut self, phrase: &'a Phrase<'a>, frame: &mut Frame<'a>) -> Expanded {
@@ -77,12 +109,61 @@ impl<'a> Expander<'a> {
             Form::Constant(constant, shape) => self.constant(*constant, shape.as_ref(), place),
             Form::Operator(operator) => {
                 let operands = self.operands(&phrase.operands, frame)?;
-                self.typed.operator(*operator, &operands, place)
+                self.operator(*operator, operands, phrase.span.source == PRELUDE, place)
             }
+            Form::Let(names) => self.local(names, phrase, frame),
+            Form::Atom(sort, name) => self.atom(*sort, name, place.span),
+            Form::Operation(sign) => self.scope.operations.table(*sign, place),
             Form::Binding(binding, groups) => self.binding(*binding, groups, phrase, frame),
         };
         self.depth -= 1;
         id
+    }
+
+    /// An operator in its own meaning, or as the operation that the spec declares for its sign.
+    fn operator(
+        &mut self,
+        operator: Operator,
+        mut operands: Vec<(Id, Place)>,
+        in_prelude: bool,
+        place: Place,
+    ) -> Expanded {
+        let ids: Vec<Id> = operands.iter().map(|&(id, _)| id).collect();
+        let singles = ids.iter().all(|&id| self.typed.is_single(id));
+        let declared = operator
+            .sign()
+            .filter(|_| !in_prelude && (singles || matches!(operator, Operator::Declared(_))))
+            .and_then(|sign| self.scope.operations.find(sign, &ids, &mut self.typed));
+        match (declared, operator) {
+            (Some(table), _) => {
+                operands.insert(0, (table, place));
+                self.typed.apply(&operands, place)
+            }
+            (None, Operator::Declared(sign)) => {
+                let mistake = self.scope.operations.missing(sign, &ids, &self.typed, place);
+                Err(Mistake { is_echo: self.scope.doubts("fun"), ..mistake })
+            }
+            (None, _) => {
+                let result = self.typed.operator(operator, &operands, place);
+                result.map_err(|mistake| self.blame_product(mistake, &ids))
+            }
+        }
+    }
+
+    /// Explains a type error whose likely cause is a `*` that was meant as an operation.
+    fn blame_product(&self, mistake: Mistake, operands: &[Id]) -> Mistake {
+        let typed = &self.typed;
+        let is_product = |&&id: &&Id| {
+            let of_atoms = |&part: &Id| matches!(typed.types.known(typed[part].ty), Known::Atom(_));
+            let parts = &typed[id].operands;
+            matches!(typed[id].op, Op::Operator(Operator::Times))
+                && parts.iter().any(|part| of_atoms(part) && typed.is_single(*part))
+        };
+        match operands.iter().find(is_product) {
+            None => mistake,
+            Some(_) if self.scope.doubts("fun") => Mistake { is_echo: true, ..mistake },
+            Some(_) => mistake.help(self.scope.operations.advice('*', typed)),
+        }
     }
 
     fn operands(
@@ -110,8 +191,10 @@ impl<'a> Expander<'a> {
                 types.pair(side, side)
             }
             (Constant::Number(0 | 1), _) => written.unwrap_or_else(|| types.add(Known::Value)),
-            (Constant::Number(_), None) => Type::INTEGER,
-            (Constant::Number(_), Some(_)) => {
+            // Between terms, `1.1` and its like are compositions of constants.
+            (Constant::Decimal(0 | 1 | 10 | 11, 1), _) => types.add(Known::Value),
+            (_, None) => Type::INTEGER,
+            (_, Some(_)) => {
                 return Err(place.mistake("only `0`, `1` and `id` take a type"));
             }
         };
@@ -165,7 +248,8 @@ impl<'a> Expander<'a> {
             return Ok(value);
         }
         operands.insert(0, (value, frame.place(head.span)));
-        self.typed.apply(&operands, place)
+        let ids: Vec<Id> = operands.iter().map(|&(id, _)| id).collect();
+        self.typed.apply(&operands, place).map_err(|mistake| self.blame_product(mistake, &ids))
     }
 
     fn on_sets(
@@ -187,7 +271,13 @@ impl<'a> Expander<'a> {
         let key = (def.name.span, arguments);
         if let Some(&known) = self.uses.get(&key) {
             return Ok(known);
+        } else if self.recursive.contains(&def.name.span) {
+            return Err(Mistake { is_echo: true, ..place.mistake("this def is recursive") });
         }
+        for (parameter, &argument) in def.parameters.iter().zip(&key.1) {
+            self.values.entry(parameter.span).or_insert(argument);
+        }
+        let place = Place { is_generic: !def.parameters.is_empty(), ..place };
         let locals = def.parameters.iter().map(|name| name.text).zip(key.1.iter().copied());
         let mut frame = Frame { locals: locals.collect(), caller: Some(place) };
         let id = self.phrase(&def.body, &mut frame)?;
@@ -196,48 +286,5 @@ impl<'a> Expander<'a> {
             self.uses.insert(key, id);
         }
         Ok(id)
-    }
-
-    fn binding(
-        &mut self,
-        binding: Binding,
-        groups: &'a [Group<'a>],
-        phrase: &'a Phrase<'a>,
-        frame: &mut Frame<'a>,
-    ) -> Expanded {
-        let (outer, place) = (frame.locals.len(), frame.place(phrase.span));
-        let takes_subsets =
-            matches!(binding, Binding::All | Binding::Has(Amount::Some | Amount::No));
-        let mut operands = Vec::new();
-        for (&Group { ref names, subsets }, written) in groups.iter().zip(&phrase.operands) {
-            if subsets && !takes_subsets {
-                return Err(place.mistake("only `all`, `some` and `no` range over subsets"));
-            }
-            distinct(names)?;
-            let (domain, ty) = (self.phrase(written, frame)?, self.typed.types.term());
-            self.typed.expect(domain, ty, frame.place(written.span))?;
-            for name in names {
-                let op = Op::Variable { name: name.text, subsets };
-                let variable = self.typed.add(op, vec![domain], ty, frame.place(name.span));
-                frame.locals.push((name.text, variable));
-                operands.push(variable);
-            }
-            if frame.locals.len() > MAX_DEPTH as usize {
-                return Err(too_deep(place.span));
-            }
-        }
-        let written = &phrase.operands[groups.len()];
-        let body = self.phrase(written, frame)?;
-        frame.locals.truncate(outer);
-        let mut ty = if binding == Binding::Sum { Type::INTEGER } else { Type::FORMULA };
-        self.typed.expect(body, ty, frame.place(written.span))?;
-        if binding == Binding::Comprehension {
-            let columns: Vec<Type> = operands.iter().map(|&id| self.typed[id].ty).collect();
-            ty = columns[1..]
-                .iter()
-                .fold(columns[0], |tuple, &next| self.typed.types.pair(tuple, next));
-        }
-        operands.push(body);
-        Ok(self.typed.add(Op::Binding(binding), operands, ty, place))
     }
 }

@@ -1,6 +1,6 @@
 //! The `.remo` language as a front end.
 
-use super::{Query, formulas, parse, parse_query};
+use super::{Loaded, Query, formulas, load, parse_query};
 use crate::formats::{Diagnostic, Files, Source};
 use crate::lang::{Constants, Content, Document, FrontEnd, Syntax, Theory};
 use crate::logic::{Expr, Spec};
@@ -9,9 +9,10 @@ use crate::span::Span;
 pub(crate) const FRONT_END: FrontEnd =
     FrontEnd { extensions: &["remo"], resembles: |_| false, read };
 
-fn read(source: Source, _: &Files) -> Result<Document, Diagnostic> {
-    let content = Content::Theory(Theory { spec: parse(&source)?, syntax: Box::new(Remo) });
-    Ok(Document { noun: "a .remo spec", sources: vec![source], content, warnings: Vec::new() })
+fn read(source: Source, files: &Files) -> Result<Document, Diagnostic> {
+    let Loaded { spec, sources, warnings } = load(source, files)?;
+    let content = Content::Theory(Box::new(Theory { spec, syntax: Box::new(Remo) }));
+    Ok(Document { noun: "a .remo spec", sources, content, warnings })
 }
 
 /// The syntax of every `.remo` spec.
@@ -19,7 +20,7 @@ pub(crate) struct Remo;
 
 impl Syntax for Remo {
     fn formulas(&self, sources: &[Source]) -> Vec<(Expr, Span)> {
-        formulas(&sources[0])
+        formulas(sources)
     }
 
     fn query(
@@ -28,6 +29,6 @@ impl Syntax for Remo {
         query: &Source,
         constants: Constants<'_>,
     ) -> Result<(Spec, Expr), Diagnostic> {
-        parse_query(&sources[0], Query { source: query, constants })
+        parse_query(sources, Query { source: query, constants })
     }
 }

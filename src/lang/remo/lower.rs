@@ -7,10 +7,14 @@ use super::syntax::{Amount, Binding, Constant, Operator};
 use super::typed::{Id, Item, Op, Reading, Typed};
 use super::types::{Known, Type};
 use super::{MAX_ARITY, too_deep, too_wide};
+use crate::lang::application::{apply, product};
 use crate::logic::{
     Arithmetic, Binder, Comparison, Expr, Kind, Logic, MAX_DEPTH, Node, Quantifier, Role, SortId,
 };
 use crate::span::Span;
+
+/// The largest power of ten that a literal holds.
+const MAX_PLACES: u32 = 18;
 
 type Lowered = Result<Expr, Mistake>;
 
@@ -22,12 +26,64 @@ pub(super) struct Lowerer {
     binders: FxHashMap<Id, Vec<Binder>>,
     /// Each formula, with the place where it is written.
     pub formulas: Vec<(Expr, Span)>,
+    /// For each number that is not whole, the power of ten by which its expression is too large.
+    places: FxHashMap<Id, u32>,
     depth: u32,
 }
 
 impl Lowerer {
-    /// The logic for an expression whose readings have all been decided.
-    pub fn lower(&mut self, typed: &mut Typed<'_>, id: Id) -> Lowered {
+    /// The logic for a statement whose readings have all been decided.
+    pub fn statement(&mut self, typed: &mut Typed<'_>, id: Id) -> Lowered {
+        self.depth = 0;
+        self.lower(typed, id)
+    }
+
+    /// The logic for an expression, if a statement has used it.
+    pub fn lowered(&self, id: Id) -> Option<Expr> {
+        self.done.get(&id).copied()
+    }
+
+    /// The number of decimal places that the logic for this number is shifted by.
+    pub fn places(&self, id: Id) -> u32 {
+        self.places.get(&id).copied().unwrap_or(0)
+    }
+
+    /// Notes the places of a number, and shifts its operands to the same places where they must be.
+    fn align(
+        &mut self,
+        typed: &mut Typed<'_>,
+        id: Id,
+        operands: &mut [Expr],
+    ) -> Result<(), Mistake> {
+        let Item { op, ty, place, operands: ref ids, .. } = typed[id];
+        let is_number = typed.types.known(ty) == Known::Integer;
+        let each: Vec<u32> = ids.iter().map(|&id| self.places(id)).collect();
+        let places = match op {
+            Op::Constant(Constant::Decimal(_, places)) => places,
+            Op::Operator(Operator::Times) => each.iter().sum(),
+            _ => each.iter().copied().max().unwrap_or(0),
+        };
+        if places == 0 {
+            return Ok(());
+        } else if places > MAX_PLACES {
+            return Err(
+                place.mistake(format!("a number has a limit of {MAX_PLACES} decimal places"))
+            );
+        } else if is_number {
+            self.places.insert(id, places);
+        }
+        let logic = typed.logic.at(place.span);
+        for (operand, own) in operands.iter_mut().zip(each) {
+            let is_factor = matches!(op, Op::Operator(Operator::Times));
+            if own < places && !is_factor && *logic.kind(*operand) == Kind::Integer {
+                let factor = logic.make(Node::Literal(10_i64.pow(places - own)));
+                *operand = logic.make(Node::Arithmetic(Arithmetic::Multiply, factor, *operand));
+            }
+        }
+        Ok(())
+    }
+
+    fn lower(&mut self, typed: &mut Typed<'_>, id: Id) -> Lowered {
         if let Some(&known) = self.done.get(&id) {
             return Ok(known);
         }
@@ -37,12 +93,13 @@ impl Lowerer {
         }
         self.depth += 1;
         let ids = typed[id].operands.clone();
-        let operands =
+        let mut operands =
             ids.iter().map(|&id| self.lower(typed, id)).collect::<Result<Vec<_>, _>>()?;
         self.depth -= 1;
         if typed.types.leaves(ty).is_none_or(|leaves| leaves.len() > MAX_ARITY) {
             return Err(place.blame(too_wide(place.span)));
         }
+        self.align(typed, id, &mut operands)?;
         let domain = ids.first().map_or(0, |&first| domain_width(typed, typed[first].ty));
         let logic = typed.logic.at(place.span);
         let expr = match op {
@@ -136,7 +193,9 @@ fn domain_width(typed: &Typed<'_>, ty: Type) -> usize {
 fn lower_constant(typed: &mut Typed<'_>, id: Id, constant: Constant) -> Lowered {
     let Item { ty, place, .. } = typed[id];
     let types = &mut typed.types;
-    if let (Known::Integer, Constant::Number(value)) = (types.known(ty), constant) {
+    if let (Known::Integer, Constant::Number(value) | Constant::Decimal(value, _)) =
+        (types.known(ty), constant)
+    {
         return Ok(typed.logic.make(Node::Literal(value)));
     }
     if typed.logic.sorts.len() == 1 && !types.is_settled(ty) {
@@ -154,13 +213,14 @@ fn lower_constant(typed: &mut Typed<'_>, id: Id, constant: Constant) -> Lowered 
         let example = match constant {
             Constant::Identity => format!("id[{sort}]"),
             Constant::Number(value) => format!("{value}[{sort} * {sort}]"),
+            Constant::Decimal(..) => format!("1[{sort} * {sort}]"),
         };
         let mistake = place.mistake("the type of this constant cannot be inferred");
         return Err(mistake.help(format!("give it one, as in `{example}`")));
     };
     Ok(match constant {
-        Constant::Number(0) => typed.logic.make(Node::Empty(columns)),
-        Constant::Number(_) => typed.logic.full(&columns),
+        Constant::Number(0) | Constant::Decimal(..=10, _) => typed.logic.make(Node::Empty(columns)),
+        Constant::Number(_) | Constant::Decimal(..) => typed.logic.full(&columns),
         Constant::Identity => typed.logic.identity(&columns[..columns.len() / 2]),
     })
 }
@@ -187,23 +247,6 @@ fn bind(logic: &mut Logic, name: &str, domain: Expr, subsets: bool) -> (Vec<Bind
     (binders, product(logic, &atoms))
 }
 
-fn product(logic: &mut Logic, factors: &[Expr]) -> Expr {
-    factors[1..].iter().fold(factors[0], |left, &right| logic.make(Node::Product(left, right)))
-}
-
-/// `head(arguments)`, of which the first `singles` are single tuples and so can be joined on.
-fn apply(logic: &mut Logic, mut head: Expr, arguments: &[Expr], singles: usize) -> Expr {
-    let (joined, rest) = arguments.split_at(singles.min(arguments.len() - 1));
-    for &argument in joined {
-        head = logic.make(Node::Join(argument, head, logic.arity(argument) as u8));
-    }
-    let tuples = product(logic, rest);
-    match logic.arity(tuples) {
-        arity if arity == logic.arity(head) => logic.make(Node::Subset(tuples, head)),
-        arity => logic.make(Node::Join(tuples, head, arity as u8)),
-    }
-}
-
 /// A sum. One that is linear in weights becomes weights and counts, which every engine takes.
 fn sum(logic: &mut Logic, binder: Binder, body: Expr) -> Expr {
     let varies = |logic: &Logic, expr| logic.free(expr).contains(&binder.var);
@@ -226,6 +269,17 @@ fn sum(logic: &mut Logic, binder: Binder, body: Expr) -> Expr {
         Node::Arithmetic(Arithmetic::Multiply, a, b) if !varies(logic, a) || !varies(logic, b) => {
             let (factor, varying) = if varies(logic, a) { (b, a) } else { (a, b) };
             Node::Arithmetic(Arithmetic::Multiply, factor, sum(logic, binder, varying))
+        }
+        Node::IfThenElse(condition, a, b) if !varies(logic, a) && !varies(logic, b) => {
+            let [then, otherwise] = [(a, true), (b, false)].map(|(value, positive)| {
+                let condition = logic.signed(condition, positive);
+                let domain = logic.make(Node::Comprehension([binder].into(), condition));
+                sum(logic, Binder { domain, ..binder }, value)
+            });
+            if logic.literal(b) == Some(0) {
+                return then;
+            }
+            Node::Arithmetic(Arithmetic::Add, then, otherwise)
         }
         _ => Node::Sum(binder, body),
     };
@@ -285,7 +339,8 @@ fn lower_operator(logic: &mut Logic, operator: Operator, operands: &[Expr], doma
         O::Or => return logic.or(operands),
         O::Implies => return logic.implies(a, b),
         O::Iff => Node::Iff(a, b),
-        O::Truth(_) | O::Join => unreachable!("{operator:?} is lowered elsewhere"),
+        O::If => Node::IfThenElse(a, operands[1], b),
+        O::Truth(_) | O::Join | O::Declared(_) => unreachable!("{operator:?} is lowered elsewhere"),
     };
     logic.make(node)
 }

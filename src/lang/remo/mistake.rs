@@ -3,7 +3,7 @@
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::read::Rule;
-use crate::formats::nearest;
+use crate::formats::{Diagnostic, Source, nearest};
 use crate::span::Span;
 
 /// An error whose text is not yet at hand.
@@ -14,17 +14,20 @@ pub(super) struct Mistake {
     pub help: Option<String>,
     /// The outermost use of a def in whose body the error lies.
     pub call: Option<Span>,
+    /// It only follows from another mistake, so the user is not told.
+    pub is_echo: bool,
 }
 
-const DECLARATIONS: [&str; 15] = [
-    "type", "set", "rel", "weight", "def", "axiom", "property", "minimize", "maximize", "graph",
-    "digraph", "word", "tree", "init", "step",
+/// The words that open a declaration.
+pub(super) const DECLARATIONS: [&str; 19] = [
+    "type", "enum", "set", "rel", "fun", "const", "weight", "def", "use", "axiom", "property",
+    "minimize", "maximize", "graph", "digraph", "word", "tree", "init", "step",
 ];
 
 impl Mistake {
     /// An error at a place.
     pub fn new(span: Span, message: impl Into<String>) -> Mistake {
-        Mistake { span, message: message.into(), help: None, call: None }
+        Mistake { span, message: message.into(), help: None, call: None, is_echo: false }
     }
 
     /// Adds a suggestion.
@@ -40,9 +43,27 @@ impl Mistake {
         }
     }
 
-    /// The grammar's complaint about `text`, in a user's words.
-    pub fn of_syntax(error: &Error<Rule>, text: &str, source: u32) -> Mistake {
+    /// The mistake with its text, given the source that each span lies in.
+    pub fn diagnostic<'a>(&self, source: impl Fn(Span) -> &'a Source) -> Diagnostic {
+        let mut message = self.message.clone();
+        if let Some(call) = self.call {
+            let text = &source(call).text[call.start as usize..call.end as usize];
+            let mut words = text.split(|c: char| c.is_whitespace() || "()".contains(c));
+            let name = words.find(|word| !word.is_empty()).unwrap_or(text);
+            let (line, _) = source(call).position(call.start as usize);
+            message += &format!(", in the use of `{name}` on line {line}");
+            if call.source != self.span.source && self.span.source != super::QUERY {
+                message += &format!(" of {}", source(call).name);
+            }
+        }
+        let error = source(self.span).error_at(self.span, message);
+        self.help.iter().fold(error, Diagnostic::help)
+    }
+
+    /// The grammar's complaint about `text` from `offset` on, in a user's words.
+    pub fn of_syntax(error: &Error<Rule>, text: &str, offset: usize, source: u32) -> Mistake {
         let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
+        let start = offset + start;
         let found = token(&text[start..]);
         let before = text[..start].trim_end();
         let at = if found.is_empty() { before.len() } else { start };
@@ -61,6 +82,8 @@ impl Mistake {
         let mistake = Mistake::new(span, format!("expected {expected}, found {shown}"));
         let last = before.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
         match respelling(found).or_else(|| respelling(last)) {
+            _ if expected == "`->`" => mistake
+                .help("a function is declared `fun f : A * A -> A`, and a constant `const c : A`"),
             Some(help) => mistake.help(help),
             None if found == "all"
                 && !text[start..]
@@ -122,10 +145,19 @@ fn expectation(rules: &[Rule]) -> String {
     for rule in rules {
         let word = match rule {
             Rule::infix => "an operator",
-            Rule::name | Rule::names | Rule::group | Rule::symbol => "a name",
+            Rule::name
+            | Rule::names
+            | Rule::signs
+            | Rule::group
+            | Rule::groups
+            | Rule::symbol
+            | Rule::equation => "a name",
+            Rule::arrow => "`->`",
+            Rule::then_word => "`then`",
+            Rule::else_word => "`else`",
             Rule::shape => "a type",
             Rule::number => "a number",
-            Rule::string => "a quoted name",
+            Rule::string | Rule::quoted => "a quoted name",
             Rule::equals => "`=`",
             Rule::colon => "`:`",
             Rule::comma => "`,`",
@@ -152,7 +184,9 @@ fn respelling(token: &str) -> Option<&'static str> {
         "not" | "¬" => "negation is written `!`",
         "implies" | "⇒" | "→" | "==>" => "implication is written `=>`",
         "iff" | "⇔" | "↔" | "<->" => "equivalence is written `<=>`",
-        "->" | "×" => "a product is written `A * B`, and an implication `f => g`",
+        "->" | "×" => {
+            "a product is written `A * B`, an implication `f => g`, and a function `fun f : A -> B`"
+        }
         "^" => "the transitive closure is written `+r`",
         "==" => "equality is written `=`",
         "∈" | "⊆" | "≤" => "inclusion is written `in` or `<=`",

@@ -1,16 +1,16 @@
-//! From text to syntax: the grammar, and the precedence of operators.
+//! From text to declarations, going on after each error.
 
+mod expression;
+
+use std::cell::Cell;
 use std::iter::Peekable;
 
 use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 
-use super::mistake::Mistake;
-use super::syntax::{
-    Amount, Binding, Constant, Declaration, Def, Form, Group, Name, Operator, Phrase, Shape,
-};
-use super::{MAX_ARITY, MAX_BRACKETS, too_deep, too_wide};
-use crate::logic::MAX_DEPTH;
+use super::mistake::{DECLARATIONS, Mistake};
+use super::syntax::{Declaration, Def, Name, Phrase, Shape, Unknown};
+use super::{MAX_ARITY, MAX_BRACKETS, MAX_DIAGNOSTICS, too_wide};
 use crate::span::Span;
 
 #[derive(pest_derive::Parser)]
@@ -19,85 +19,87 @@ struct Grammar;
 
 type Read<T> = Result<T, Mistake>;
 
+const TOO_LARGE: &str = "this number is beyond the limit";
+
+/// What could be read of some texts.
+#[derive(Default)]
+pub(super) struct Syntax<'a> {
+    pub declarations: Vec<Declaration<'a>>,
+    /// Where each declaration lies.
+    pub extents: Vec<Span>,
+    pub mistakes: Vec<Mistake>,
+    /// The stretches that were passed over after the mistakes.
+    pub skipped: Vec<&'a str>,
+}
+
 /// The declarations of a text, whose spans get the number `source`.
-pub(super) fn declarations(text: &str, source: u32) -> Read<Vec<Declaration<'_>>> {
-    let reader = Reader { source };
-    let pairs = reader.parse(Rule::spec, text)?;
-    pairs.filter(is_content).map(|pair| reader.declaration(pair)).collect()
+pub(super) fn declarations(text: &str, source: u32) -> Syntax<'_> {
+    let mut syntax = Syntax::default();
+    if let Err(mistake) = Reader::new(source, 0).limit_brackets(text) {
+        return Syntax { mistakes: vec![mistake], ..syntax };
+    }
+    let mut at = 0;
+    while at < text.len() && syntax.mistakes.len() < MAX_DIAGNOSTICS {
+        let reader = Reader::new(source, at);
+        let (end, result) = match reader.parse([Rule::first, Rule::first_without_if], text) {
+            Ok(mut pairs) => {
+                let Some(pair) = pairs.find(is_content) else { break };
+                let mut extent = reader.span(&pair);
+                let end = extent.end as usize;
+                extent.end = extent.start + pair.as_str().trim_end().len() as u32;
+                (end, reader.declaration(pair).map(|declaration| (declaration, extent)))
+            }
+            Err(mistake) => (resumption(text, at, mistake.span.start as usize), Err(mistake)),
+        };
+        match result {
+            Ok((declaration, extent)) => {
+                syntax.declarations.push(declaration);
+                syntax.extents.push(extent);
+            }
+            Err(mistake) => {
+                syntax.mistakes.push(mistake);
+                syntax.skipped.push(&text[at..end]);
+            }
+        }
+        at = end;
+    }
+    syntax
+}
+
+/// Where to go on after an error in the declaration at `start`: at the next line that opens one.
+fn resumption(text: &str, start: usize, error: usize) -> usize {
+    if text[error..].starts_with("/*") {
+        return text.len();
+    }
+    let opens = |line: &str| {
+        let word = line.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next();
+        word.is_some_and(|word| DECLARATIONS.contains(&word))
+    };
+    // The line of the error counts, unless the declaration itself is opened on it.
+    let line = text[..error].rfind('\n').map_or(0, |newline| newline + 1);
+    let opened = line > start && text[start..line].lines().any(opens);
+    let mut at = line;
+    for (index, content) in text[line..].split_inclusive('\n').enumerate() {
+        if (index > 0 || opened) && opens(content) {
+            break;
+        }
+        at += content.len();
+    }
+    at
 }
 
 /// A text that is one term or formula.
 pub(super) fn phrase(text: &str, source: u32) -> Read<Phrase<'_>> {
-    let reader = Reader { source };
-    reader.expression(next(&mut reader.parse(Rule::query, text)?))
-}
-
-/// How tightly the operators hold their operands, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Body,
-    Iff,
-    Implies,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Intersection,
-    Product,
-    Join,
-    Prefix,
-}
-
-fn infix(text: &str) -> (Operator, Level) {
-    match text {
-        "<=>" => (Operator::Iff, Level::Iff),
-        "=>" => (Operator::Implies, Level::Implies),
-        "||" => (Operator::Or, Level::Or),
-        "&&" => (Operator::And, Level::And),
-        "<=" => (Operator::AtMost, Level::Comparison),
-        "in" => (Operator::In, Level::Comparison),
-        "!in" => (Operator::NotIn, Level::Comparison),
-        "=" => (Operator::Equal, Level::Comparison),
-        "!=" => (Operator::NotEqual, Level::Comparison),
-        "<" => (Operator::Less, Level::Comparison),
-        ">" => (Operator::Greater, Level::Comparison),
-        ">=" => (Operator::AtLeast, Level::Comparison),
-        "+" => (Operator::Plus, Level::Sum),
-        "-" => (Operator::Minus, Level::Sum),
-        "&" => (Operator::Intersection, Level::Intersection),
-        "*" => (Operator::Times, Level::Product),
-        "%" => (Operator::Modulo, Level::Product),
-        _ => (Operator::Join, Level::Join),
-    }
-}
-
-fn prefix(text: &str) -> (Operator, Level) {
-    match text {
-        "~" => (Operator::Converse, Level::Prefix),
-        "-" => (Operator::Negate, Level::Prefix),
-        "+" => (Operator::Closure, Level::Prefix),
-        "*" => (Operator::ReflexiveClosure, Level::Prefix),
-        "#" => (Operator::Count, Level::Prefix),
-        "!" => (Operator::Not, Level::Not),
-        word => (Operator::Has(amount(word)), Level::Comparison),
-    }
-}
-
-fn amount(word: &str) -> Amount {
-    match word {
-        "no" => Amount::No,
-        "some" => Amount::Some,
-        "one" => Amount::One,
-        _ => Amount::Lone,
-    }
+    let reader = Reader::new(source, 0);
+    reader.limit_brackets(text)?;
+    reader.expression(next(&mut reader.parse([Rule::query, Rule::query_without_if], text)?))
 }
 
 fn is_content(pair: &Pair<'_, Rule>) -> bool {
     use Rule::{
-        EOI, bar, close_curly, close_round, close_square, colon, comma, equals, open_curly,
+        EOI, arrow, bar, close_curly, close_round, close_square, colon, comma, equals, open_curly,
     };
-    ![EOI, equals, colon, comma, bar, open_curly, close_curly, close_round, close_square]
+    ![EOI, arrow, equals, colon, comma, bar, open_curly, close_curly, close_round, close_square]
         .contains(&pair.as_rule())
 }
 
@@ -110,19 +112,32 @@ fn next<'a>(pairs: &mut impl Iterator<Item = Pair<'a, Rule>>) -> Pair<'a, Rule> 
     pairs.next().expect("the grammar has this part")
 }
 
-fn build<'a>(form: Form<'a>, operands: Vec<Phrase<'a>>, span: Span) -> Read<Phrase<'a>> {
-    let depth = operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0);
-    if depth > MAX_DEPTH { Err(too_deep(span)) } else { Ok(Phrase { form, operands, span, depth }) }
-}
-
 struct Reader {
     source: u32,
+    /// Where in the text the parser starts.
+    offset: usize,
+    /// How many expressions are open.
+    depth: Cell<u32>,
 }
 
 impl Reader {
-    fn parse<'a>(&self, rule: Rule, text: &'a str) -> Read<Pairs<'a, Rule>> {
-        self.limit_brackets(text)?;
-        Grammar::parse(rule, text).map_err(|error| Mistake::of_syntax(&error, text, self.source))
+    fn new(source: u32, offset: usize) -> Reader {
+        Reader { source, offset, depth: Cell::new(0) }
+    }
+
+    /// Reads by the first of two rules that fits. The error is that of the one that gets further.
+    fn parse<'a>(&self, rules: [Rule; 2], text: &'a str) -> Read<Pairs<'a, Rule>> {
+        let attempt = |rule| {
+            Grammar::parse(rule, &text[self.offset..])
+                .map_err(|error| Mistake::of_syntax(&error, text, self.offset, self.source))
+        };
+        attempt(rules[0]).or_else(|first| {
+            let further = |second: Mistake| match second.span.start > first.span.start {
+                true => second,
+                false => first,
+            };
+            attempt(rules[1]).map_err(further)
+        })
     }
 
     /// Refuses brackets that are nested so deeply that the parser's recursion would be at risk.
@@ -156,8 +171,9 @@ impl Reader {
     }
 
     fn span(&self, pair: &Pair<'_, Rule>) -> Span {
-        let span = pair.as_span();
-        Span { source: self.source, start: span.start() as u32, end: span.end() as u32 }
+        let (start, end) =
+            (self.offset + pair.as_span().start(), self.offset + pair.as_span().end());
+        Span { source: self.source, start: start as u32, end: end as u32 }
     }
 
     fn name<'a>(&self, pair: Pair<'a, Rule>) -> Name<'a> {
@@ -169,7 +185,7 @@ impl Reader {
     }
 
     fn number<T: std::str::FromStr>(&self, pair: &Pair<'_, Rule>) -> Read<T> {
-        let too_large = |_| Mistake::new(self.span(pair), "this number is beyond the limit");
+        let too_large = |_| Mistake::new(self.span(pair), TOO_LARGE);
         pair.as_str().parse().map_err(too_large)
     }
 
@@ -189,8 +205,27 @@ impl Reader {
             Rule::unknowns => Declaration::Unknowns {
                 names: self.names(next(&mut parts)),
                 shape: self.shape(next(&mut parts), &mut 0)?,
-                is_set: keyword.text == "set",
+                kind: match keyword.text {
+                    "set" => Unknown::Set,
+                    "const" => Unknown::Constant,
+                    _ => Unknown::Relation,
+                },
             },
+            Rule::functions => {
+                let (names, columns) = (self.names(next(&mut parts)), &mut 0);
+                let arguments = self.shape(next(&mut parts), columns)?;
+                let shape =
+                    Shape::Pair(Box::new((arguments, self.shape(next(&mut parts), columns)?)));
+                Declaration::Unknowns { names, shape, kind: Unknown::Function }
+            }
+            Rule::enumeration => Declaration::Enum {
+                name: self.name(next(&mut parts)),
+                atoms: self.names(next(&mut parts)),
+            },
+            Rule::import => {
+                let quoted = self.name(next(&mut parts));
+                Declaration::Use { path: Name { text: quoted.text.trim_matches('"'), ..quoted } }
+            }
             Rule::weights => {
                 let (name, sort) = (self.name(next(&mut parts)), self.name(next(&mut parts)));
                 let attribute = parts.next().map_or(name.text, |s| s.as_str().trim_matches('"'));
@@ -247,116 +282,5 @@ impl Reader {
         parts.try_fold(first, |left, right| {
             Ok(Shape::Pair(Box::new((left, self.shape(right, columns)?))))
         })
-    }
-
-    fn expression<'a>(&self, pair: Pair<'a, Rule>) -> Read<Phrase<'a>> {
-        self.above(Level::Body, &mut pair.into_inner(), 0)
-    }
-
-    /// Reads operators for as long as they hold tighter than `floor`: precedence climbing.
-    fn above<'a>(&self, floor: Level, run: &mut Pairs<'a, Rule>, depth: u32) -> Read<Phrase<'a>> {
-        let mut left = self.operand(run, depth)?;
-        while let Some(sign) = run.peek() {
-            let (operator, level) = infix(sign.as_str());
-            if level <= floor {
-                break;
-            }
-            run.next();
-            let right_floor = if operator == Operator::Implies { Level::Iff } else { level };
-            let right = self.above(right_floor, run, depth + 1)?;
-            let span = Span { end: right.span.end, ..left.span };
-            let chains = matches!(operator, Operator::And | Operator::Or);
-            if chains && matches!(left.form, Form::Operator(same) if same == operator) {
-                (left.span, left.depth) = (span, left.depth.max(right.depth + 1));
-                left.operands.push(right);
-            } else {
-                left = build(Form::Operator(operator), vec![left, right], span)?;
-            }
-        }
-        Ok(left)
-    }
-
-    fn operand<'a>(&self, run: &mut Pairs<'a, Rule>, depth: u32) -> Read<Phrase<'a>> {
-        let first = next(run);
-        let start = self.span(&first);
-        if depth > MAX_DEPTH {
-            return Err(too_deep(start));
-        }
-        let (form, mut operands, level) = match first.as_rule() {
-            Rule::prefix => {
-                let (operator, level) = prefix(first.as_str());
-                (Form::Operator(operator), Vec::new(), level)
-            }
-            Rule::quantifier => {
-                let mut parts = parts(first);
-                let binding = match next(&mut parts).as_str() {
-                    "all" => Binding::All,
-                    "sum" => Binding::Sum,
-                    word => Binding::Has(amount(word)),
-                };
-                let (groups, domains) = self.groups(next(&mut parts))?;
-                (Form::Binding(binding, groups), domains, Level::Body)
-            }
-            _ => return self.applied(self.primary(first)?, run),
-        };
-        let last = self.above(level, run, depth + 1)?;
-        let span = Span { end: last.span.end, ..start };
-        operands.push(last);
-        build(form, operands, span)
-    }
-
-    fn applied<'a>(&self, head: Phrase<'a>, run: &mut Pairs<'a, Rule>) -> Read<Phrase<'a>> {
-        if run.peek().is_none_or(|part| part.as_rule() != Rule::arguments) {
-            return Ok(head);
-        }
-        let arguments = next(run);
-        let span = Span { end: self.span(&arguments).end, ..head.span };
-        let arguments = parts(arguments).map(|argument| self.expression(argument));
-        build(Form::Apply, [Ok(head)].into_iter().chain(arguments).collect::<Read<_>>()?, span)
-    }
-
-    fn groups<'a>(&self, pair: Pair<'a, Rule>) -> Read<(Vec<Group<'a>>, Vec<Phrase<'a>>)> {
-        let group = |pair| {
-            let mut parts = parts(pair);
-            let names = self.names(next(&mut parts));
-            let subsets = parts.next_if(|part| part.as_rule() == Rule::set_word).is_some();
-            Ok((Group { names, subsets }, self.expression(next(&mut parts))?))
-        };
-        pair.into_inner().map(group).collect()
-    }
-
-    fn primary<'a>(&self, pair: Pair<'a, Rule>) -> Read<Phrase<'a>> {
-        let (rule, text, span) = (pair.as_rule(), pair.as_str(), self.span(&pair));
-        let mut parts = parts(pair);
-        match rule {
-            Rule::name => build(Form::Name(text), Vec::new(), span),
-            Rule::truth => build(Form::Operator(Operator::Truth(text == "true")), Vec::new(), span),
-            Rule::constant => {
-                let word = next(&mut parts);
-                let constant = match word.as_rule() {
-                    Rule::number => Constant::Number(self.number(&word)?),
-                    _ => Constant::Identity,
-                };
-                let shape = parts.next().map(|shape| self.shape(shape, &mut 0)).transpose()?;
-                // Without a type, the rule takes in the layout that follows.
-                let span = if shape.is_some() { span } else { self.span(&word) };
-                build(Form::Constant(constant, shape), Vec::new(), span)
-            }
-            Rule::comprehension => {
-                let (groups, mut operands) = self.groups(next(&mut parts))?;
-                operands.push(self.expression(next(&mut parts))?);
-                build(Form::Binding(Binding::Comprehension, groups), operands, span)
-            }
-            _ => {
-                let operator = if rule == Rule::fork { Operator::Fork } else { Operator::Pair };
-                let mut first = self.expression(next(&mut parts))?;
-                if parts.peek().is_none() {
-                    first.span = span;
-                }
-                parts.try_fold(first, |left, right| {
-                    build(Form::Operator(operator), vec![left, self.expression(right)?], span)
-                })
-            }
-        }
     }
 }

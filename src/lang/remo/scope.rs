@@ -1,13 +1,17 @@
 //! The names that a spec declares.
 
-use rustc_hash::FxHashMap;
+mod structure;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::PRELUDE;
 use super::mistake::Mistake;
-use super::syntax::{Declaration, Def, Form, Name, Phrase, Shape};
+use super::operations::Operations;
+use super::read::Syntax;
+use super::syntax::{Declaration, Def, Name, Shape, Unknown};
 use super::typed::{Id, Op, Place, Typed};
 use super::types::{Known, Type};
-use super::{PRELUDE, too_deep};
-use crate::logic::{MAX_DEPTH, Role, SortId, Spec, Structure, Symbol, WeightId};
+use crate::logic::{Function, NamedAtom, Role, SortId, Spec, Structure, WeightId};
 use crate::span::Span;
 
 /// What a name at the top level stands for.
@@ -20,75 +24,104 @@ pub(super) enum Meaning<'a> {
     Forest,
 }
 
-/// The names at the top level.
+/// The names at the top level, each with the place of its declaration.
 #[derive(Default)]
 pub(super) struct Scope<'a> {
-    own: FxHashMap<&'a str, Meaning<'a>>,
-    prelude: FxHashMap<&'a str, Meaning<'a>>,
+    own: FxHashMap<&'a str, (Meaning<'a>, Span)>,
+    prelude: FxHashMap<&'a str, (Meaning<'a>, Span)>,
     /// The primed letters of a system.
     next_letters: FxHashMap<String, Id>,
+    pub operations: Operations,
+    /// The unknowns of `fun` and `const` lines, by the place of their names.
+    pub functions: FxHashMap<Span, Id>,
+    /// Each atom that is named, with its term.
+    pub atoms: Vec<NamedAtom>,
+    atom_terms: FxHashMap<(SortId, String), Id>,
+    /// The names that a faulty declaration may have been meant to declare.
+    doubtful: FxHashSet<&'a str>,
+    /// A faulty declaration could have declared any name.
+    doubts_all: bool,
 }
 
 type Declared = Result<(), Mistake>;
 
 impl<'a> Scope<'a> {
-    /// Collects the names, and gives `spec` its structure, sizes and weights.
+    fn with_prelude(prelude: &'a [Declaration<'a>]) -> Scope<'a> {
+        let entry = |def: &'a Def<'a>| (def.name.text, (Meaning::Def(def), def.name.span));
+        Scope { prelude: defs(prelude).map(entry).collect(), ..Scope::default() }
+    }
+
+    /// The names of a finished spec, whose logic `typed` goes on with.
+    pub fn adopt(
+        spec: &'a Spec,
+        prelude: &'a [Declaration<'a>],
+        typed: &mut Typed<'a>,
+    ) -> Scope<'a> {
+        let (mut scope, place) = (Scope::with_prelude(prelude), Place::default());
+        (typed.logic, scope.atoms) = (spec.logic.clone(), spec.atoms.clone());
+        for (relation, declared) in spec.logic.relation_ids().zip(&spec.logic.relations) {
+            let (name, columns) = (declared.name.as_str(), &declared.columns);
+            let function = spec.functions.iter().find(|function| function.relation == relation);
+            let (op, ty) =
+                (Op::Unknown { relation, is_set: columns.len() == 1 }, typed.types.tuple(columns));
+            let id = typed.add(op, Vec::new(), ty, place);
+            let is_atom = spec.atoms.iter().any(|atom| atom.relation == relation);
+            if is_atom || function.is_some() {
+                typed.promise(id);
+            }
+            if is_atom {
+                scope.atom_terms.insert((columns[0], name.to_owned()), id);
+            } else if function.is_some() && name.len() == 1 && columns.len() > 1 {
+                scope.operations.adopt(Name { text: name, span: place.span }, id, typed);
+            }
+            scope.own.insert(name, (Meaning::Value(id), place.span));
+        }
+        for (sort, declared) in (0..).map(SortId).zip(&spec.logic.sorts) {
+            let ty = typed.types.add(Known::Atom(sort));
+            let id = typed.add(Op::Sort(sort), Vec::new(), ty, place);
+            scope.own.insert(&declared.name, (Meaning::Value(id), place.span));
+        }
+        scope
+    }
+
+    /// Collects the names, and gives `spec` its structure, sizes, functions and weights.
     pub fn declare(
-        declarations: &'a [Declaration<'a>],
+        syntax: &'a Syntax<'a>,
         prelude: &'a [Declaration<'a>],
         typed: &mut Typed<'a>,
         spec: &mut Spec,
-    ) -> Result<Scope<'a>, Mistake> {
-        let mut scope = Scope::default();
-        scope.prelude.extend(defs(prelude).map(|def| (def.name.text, Meaning::Def(def))));
-        for declaration in declarations {
-            scope.declare_sorts(declaration, typed, spec)?;
+        mistakes: &mut Vec<Mistake>,
+    ) -> Scope<'a> {
+        let mut scope = Scope::with_prelude(prelude);
+        for skipped in &syntax.skipped {
+            let words = skipped.split(|c: char| !c.is_alphanumeric() && !"_'".contains(c));
+            scope.doubtful.extend(words);
         }
-        scope.declare_next_letters(declarations, typed, spec)?;
-        for declaration in declarations {
-            match declaration {
-                Declaration::Unknowns { names, shape, is_set } => {
-                    let ty = scope.shape(shape, typed)?;
-                    if !is_set && !matches!(typed.types.known(ty), Known::Pair(..)) {
-                        let mistake = Mistake::new(names[0].span, "a relation has two sides");
-                        return Err(mistake.help("write `rel R : A * B`, or `set S : A`"));
-                    }
-                    for &name in names {
-                        scope.relation(name, ty, Role::Unknown, *is_set, typed)?;
-                    }
+        let wide = ["use", "graph", "digraph", "word", "tree"];
+        scope.doubts_all = wide.iter().any(|word| scope.doubtful.contains(word));
+        let passes = [Scope::declare_structure, Scope::declare_sorts, Scope::declare_terms];
+        for (round, pass) in passes.into_iter().enumerate() {
+            for declaration in &syntax.declarations {
+                if let Err(mistake) = pass(&mut scope, declaration, typed, spec) {
+                    scope.doubtful.extend(declaration.names().iter().map(|name| name.text));
+                    mistakes.push(mistake);
                 }
-                Declaration::Weight { name, sort, attribute } => {
-                    if !matches!(spec.structure, Structure::Graph { .. }) {
-                        let message = "weights come from a graph's file, and this is no graph spec";
-                        return Err(Mistake::new(name.span, message));
-                    }
-                    let (id, sort) =
-                        (WeightId(spec.weights.len() as u32), scope.sort(*sort, typed)?);
-                    spec.weights.push(((*attribute).to_owned(), sort));
-                    scope.insert(*name, Meaning::Weight(id, sort))?;
-                }
-                Declaration::Def(def) => scope.insert(def.name, Meaning::Def(def))?,
-                _ => {}
+            }
+            if round == 0 {
+                mistakes
+                    .extend(scope.declare_next_letters(&syntax.declarations, typed, spec).err());
             }
         }
-        Ok(scope)
+        scope
     }
 
     fn declare_sorts(
         &mut self,
-        declaration: &Declaration<'a>,
+        declaration: &'a Declaration<'a>,
         typed: &mut Typed<'a>,
         spec: &mut Spec,
     ) -> Declared {
-        let mixed = |span| {
-            let message =
-                "a spec has either `type` lines or one `graph`, `digraph`, `word` or `tree`";
-            Err(Mistake::new(span, message))
-        };
         match *declaration {
-            Declaration::Types { ref names, .. } if spec.structure != Structure::Types => {
-                mixed(names[0].span)
-            }
             Declaration::Types { least: 0, span, .. } => {
                 Err(Mistake::new(span, "a type has at least one atom"))
             }
@@ -102,117 +135,109 @@ impl<'a> Scope<'a> {
                     self.add_sort(name, typed).map(drop)
                 })
             }
-            Declaration::Structure { keyword, .. } if !spec.sizes.is_empty() => mixed(keyword.span),
-            Declaration::Structure { keyword, ref symbols } => {
-                spec.structure = match keyword.text {
-                    "graph" | "digraph" => self.declare_graph(keyword, typed)?,
-                    _ => self.declare_positions(keyword, symbols, typed)?,
-                };
-                spec.sizes = vec![None; typed.logic.sorts.len()];
-                Ok(())
+            Declaration::Enum { name, ref atoms } => {
+                let (sort, size) = (SortId(spec.sizes.len() as u32), atoms.len() as u32);
+                spec.sizes.push(Some((size..=size, name.span)));
+                spec.enums.push(sort);
+                self.add_sort(name, typed)?;
+                atoms.iter().try_for_each(|&atom| {
+                    let id = self.atom(sort, atom.text, atom.span, true, typed);
+                    self.insert(atom, Meaning::Value(id))
+                })
             }
             _ => Ok(()),
         }
     }
 
-    fn declare_graph(
+    fn declare_terms(
         &mut self,
-        keyword: Name<'a>,
+        declaration: &'a Declaration<'a>,
         typed: &mut Typed<'a>,
-    ) -> Result<Structure, Mistake> {
-        let named = |text| Name { text, ..keyword };
-        let (v, e) = (self.add_sort(named("V"), typed)?, self.add_sort(named("E"), typed)?);
-        let directed = keyword.text == "digraph";
-        let relations = [
-            ("inc", v, e, Role::Inc),
-            ("adj", v, v, Role::Adj),
-            ("src", e, v, Role::Src),
-            ("dst", e, v, Role::Dst),
-            ("arc", v, v, Role::Arc),
-        ];
-        for &(name, from, to, role) in &relations[..if directed { 5 } else { 2 }] {
-            let ty = typed.types.pair(from, to);
-            self.relation(named(name), ty, role, false, typed)?;
-        }
-        self.prelude.extend([("connected", Meaning::Connected), ("forest", Meaning::Forest)]);
-        Ok(Structure::Graph { directed })
-    }
-
-    fn declare_positions(
-        &mut self,
-        keyword: Name<'a>,
-        symbols: &[(Name<'a>, u8)],
-        typed: &mut Typed<'a>,
-    ) -> Result<Structure, Mistake> {
-        let named = |text| Name { text, ..keyword };
-        let position = self.add_sort(named("P"), typed)?;
-        let square = typed.types.pair(position, position);
-        let relations: &[_] = match keyword.text {
-            "word" => &[("succ", Role::Succ), ("less", Role::Less)],
-            _ => &[("left", Role::Left), ("right", Role::Right), ("above", Role::Above)],
-        };
-        for &(name, role) in relations {
-            self.relation(named(name), square, role, false, typed)?;
-        }
-        for (index, &(name, _)) in (0..).zip(symbols) {
-            self.relation(name, position, Role::Letter(index), true, typed)?;
-        }
-        if symbols.iter().all(|&(_, arity)| arity > 0) {
-            let mistake = Mistake::new(keyword.span, "no tree can be built: no symbol is a leaf");
-            return Err(mistake.help("add one, such as `leaf/0`"));
-        }
-        let symbol = |&(name, arity): &(Name, u8)| Symbol { name: name.text.to_owned(), arity };
-        let symbols = symbols.iter().map(symbol).collect();
-        Ok(if keyword.text == "word" { Structure::Word(symbols) } else { Structure::Tree(symbols) })
-    }
-
-    /// A system has a primed copy of each letter.
-    fn declare_next_letters(
-        &mut self,
-        declarations: &[Declaration<'a>],
-        typed: &mut Typed<'a>,
-        spec: &Spec,
+        spec: &mut Spec,
     ) -> Declared {
-        let first_move = declarations.iter().find_map(|declaration| match declaration {
-            Declaration::Statement { keyword, .. } if ["init", "step"].contains(&keyword.text) => {
-                Some(keyword.span)
-            }
-            _ => None,
-        });
-        match (first_move, &spec.structure) {
-            (None, _) => {}
-            (Some(span), Structure::Word(symbols) | Structure::Tree(symbols)) => {
-                for (index, symbol) in (0..).zip(symbols) {
-                    let name = format!("{}'", symbol.name);
-                    let role = Role::NextLetter(index);
-                    let relation = typed.logic.add_relation(&name, &[SortId(0)], role);
-                    let (ty, place) =
-                        (typed.types.add(Known::Atom(SortId(0))), Place { span, call: None });
-                    let id =
-                        typed.add(Op::Unknown { relation, is_set: true }, Vec::new(), ty, place);
-                    self.next_letters.insert(name, id);
+        match declaration {
+            Declaration::Unknowns { names, shape, kind } => {
+                let ty = self.shape(shape, typed)?;
+                if *kind == Unknown::Relation && !matches!(typed.types.known(ty), Known::Pair(..)) {
+                    let mistake = Mistake::new(names[0].span, "a relation has two sides");
+                    return Err(mistake.help("write `rel R : A * B`, or `set S : A`"));
                 }
+                names.iter().try_for_each(|&name| self.unknown_term(name, ty, *kind, typed, spec))
             }
-            (Some(span), _) => {
-                return Err(Mistake::new(span, "only a `word` or `tree` spec describes a system"));
+            Declaration::Weight { name, sort, attribute } => {
+                let (id, sort_id) = (WeightId(spec.weights.len() as u32), self.sort(*sort, typed)?);
+                if !matches!(spec.structure, Structure::Graph { .. }) {
+                    let message = "weights come from a graph's file, and this is no graph spec";
+                    return Err(Mistake::new(name.span, message));
+                } else if spec.sizes[sort_id.index()].is_some() {
+                    return Err(Mistake::new(sort.span, "only `V` and `E` have weights"));
+                }
+                spec.weights.push(((*attribute).to_owned(), sort_id));
+                self.insert(*name, Meaning::Weight(id, sort_id))
             }
+            Declaration::Def(def) => self.insert(def.name, Meaning::Def(def)),
+            _ => Ok(()),
         }
+    }
+
+    fn unknown_term(
+        &mut self,
+        name: Name<'a>,
+        ty: Type,
+        kind: Unknown,
+        typed: &mut Typed<'a>,
+        spec: &mut Spec,
+    ) -> Declared {
+        let is_set = matches!(kind, Unknown::Set | Unknown::Constant);
+        let id = match Operations::is_sign(name.text) {
+            true => self.operations.declare(name, ty, typed)?,
+            false => self.relation(name, ty, Role::Unknown, is_set, typed)?,
+        };
+        let arguments = match (kind, typed.types.known(ty)) {
+            (Unknown::Constant, _) => 0,
+            (Unknown::Function, Known::Pair(left, _)) => {
+                typed.types.leaves(left).map_or(0, |leaves| leaves.len())
+            }
+            _ => return Ok(()),
+        };
+        let Op::Unknown { relation, .. } = typed[id].op else { unreachable!("it was just added") };
+        spec.functions.push(Function { relation, arguments });
+        typed.promise(id);
+        self.functions.insert(name.span, id);
         Ok(())
     }
 
+    /// The term for the atom of this name, which is `declared` here or else given by a file.
+    pub fn atom(
+        &mut self,
+        sort: SortId,
+        name: &str,
+        span: Span,
+        declared: bool,
+        typed: &mut Typed<'a>,
+    ) -> Id {
+        *self.atom_terms.entry((sort, name.to_owned())).or_insert_with(|| {
+            let relation = typed.logic.add_relation(name, &[sort], Role::Unknown);
+            self.atoms.push(NamedAtom { relation, declared, span });
+            let (ty, place) = (typed.types.add(Known::Atom(sort)), Place::at(span));
+            let id = typed.add(Op::Unknown { relation, is_set: true }, Vec::new(), ty, place);
+            typed.promise(id);
+            id
+        })
+    }
+
     fn insert(&mut self, name: Name<'a>, meaning: Meaning<'a>) -> Declared {
-        if self.own.insert(name.text, meaning).is_some()
-            || self.next_letters.contains_key(name.text)
-        {
+        if self.own.contains_key(name.text) || self.next_letters.contains_key(name.text) {
             return Err(Mistake::new(name.span, format!("`{}` is already declared", name.text)));
         }
+        self.own.insert(name.text, (meaning, name.span));
         Ok(())
     }
 
     fn add_sort(&mut self, name: Name<'a>, typed: &mut Typed<'a>) -> Result<Type, Mistake> {
         let sort = typed.logic.add_sort(name.text);
         let ty = typed.types.add(Known::Atom(sort));
-        let id = typed.add(Op::Sort(sort), Vec::new(), ty, Place { span: name.span, call: None });
+        let id = typed.add(Op::Sort(sort), Vec::new(), ty, Place::at(name.span));
         self.insert(name, Meaning::Value(id)).map(|()| ty)
     }
 
@@ -224,23 +249,23 @@ impl<'a> Scope<'a> {
         role: Role,
         is_set: bool,
         typed: &mut Typed<'a>,
-    ) -> Declared {
+    ) -> Result<Id, Mistake> {
         let columns = typed.types.columns(ty).expect("a declared type is settled");
         let relation = typed.logic.add_relation(name.text, &columns, role);
-        let place = Place { span: name.span, call: None };
-        let id = typed.add(Op::Unknown { relation, is_set }, Vec::new(), ty, place);
-        self.insert(name, Meaning::Value(id))
+        let id = typed.add(Op::Unknown { relation, is_set }, Vec::new(), ty, Place::at(name.span));
+        self.insert(name, Meaning::Value(id)).map(|()| id)
     }
 
-    fn sort(&self, name: Name<'a>, typed: &Typed<'a>) -> Result<SortId, Mistake> {
-        if let Some(&Meaning::Value(id)) = self.own.get(name.text)
+    /// The sort of this name.
+    pub fn sort(&self, name: Name<'a>, typed: &Typed<'a>) -> Result<SortId, Mistake> {
+        if let Some(&(Meaning::Value(id), _)) = self.own.get(name.text)
             && let Op::Sort(sort) = typed[id].op
         {
             return Ok(sort);
         }
         let known = typed.logic.sorts.iter().map(|sort| sort.name.as_str());
         let mistake = Mistake::new(name.span, format!("`{}` is not a type", name.text));
-        Err(mistake
+        Err(Mistake { is_echo: self.doubts(name.text), ..mistake }
             .help(format!("declare it, as in `type {} = 1..4`", name.text))
             .suggest(name.text, known))
     }
@@ -260,7 +285,12 @@ impl<'a> Scope<'a> {
     pub fn find(&self, name: &str, span: Span) -> Option<Meaning<'a>> {
         let own = self.own.get(name).filter(|_| span.source != PRELUDE);
         let next_letter = || self.next_letters.get(name).map(|&id| Meaning::Value(id));
-        own.or_else(|| self.prelude.get(name)).copied().or_else(next_letter)
+        own.or_else(|| self.prelude.get(name)).map(|entry| entry.0).or_else(next_letter)
+    }
+
+    /// Whether a faulty declaration may have been meant to declare the name.
+    pub fn doubts(&self, name: &str) -> bool {
+        self.doubts_all || self.doubtful.contains(name)
     }
 
     /// The complaint about a name that is neither here nor among `locals`.
@@ -271,7 +301,11 @@ impl<'a> Scope<'a> {
         locals: impl Iterator<Item = &'a str>,
     ) -> Mistake {
         let mistake = Mistake::new(span, format!("unknown name `{name}`"));
-        if name.strip_suffix('\'').is_some_and(|plain| self.own.contains_key(plain)) {
+        if self.doubts(name) {
+            return Mistake { is_echo: true, ..mistake };
+        } else if name == "if" {
+            return mistake.help("a choice is written `if f then a else b`");
+        } else if name.strip_suffix('\'').is_some_and(|plain| self.own.contains_key(plain)) {
             return mistake.help("only a letter can be primed, and only in a `step`");
         }
         let known = self.own.keys().chain(self.prelude.keys()).copied();
@@ -287,71 +321,9 @@ pub(super) fn defs<'a>(declarations: &'a [Declaration<'a>]) -> impl Iterator<Ite
     })
 }
 
-/// Checks the names in every def, used or not, and that none is recursive.
-pub(super) fn check_defs<'a>(scope: &Scope<'a>, declarations: &'a [Declaration<'a>]) -> Declared {
-    let mut check = DefCheck { scope, finished: FxHashMap::default() };
-    defs(declarations).try_for_each(|def| check.def(def, def.name.span, 0))
-}
-
-struct DefCheck<'s, 'a> {
-    scope: &'s Scope<'a>,
-    /// For each def that has been entered, whether it has been left.
-    finished: FxHashMap<Span, bool>,
-}
-
-impl<'a> DefCheck<'_, 'a> {
-    fn def(&mut self, def: &'a Def<'a>, used: Span, depth: u32) -> Declared {
-        match self.finished.get(&def.name.span) {
-            Some(true) => return Ok(()),
-            Some(false) => {
-                let mistake = Mistake::new(used, format!("`{}` is recursive", def.name.text));
-                return Err(
-                    mistake.help("a def cannot use itself; `+r` and `*r` repeat a relation")
-                );
-            }
-            None => self.finished.insert(def.name.span, false),
-        };
-        distinct(&def.parameters)?;
-        let mut locals = def.parameters.iter().map(|name| name.text).collect();
-        self.phrase(&def.body, &mut locals, depth + 1)?;
-        self.finished.insert(def.name.span, true);
-        Ok(())
-    }
-
-    fn phrase(
-        &mut self,
-        phrase: &'a Phrase<'a>,
-        locals: &mut Vec<&'a str>,
-        depth: u32,
-    ) -> Declared {
-        if depth > 2 * MAX_DEPTH {
-            return Err(too_deep(phrase.span));
-        }
-        let outer = locals.len();
-        match &phrase.form {
-            Form::Name(name) if locals.contains(name) => {}
-            Form::Name(name) => match self.scope.find(name, phrase.span) {
-                Some(Meaning::Def(def)) => self.def(def, phrase.span, depth)?,
-                Some(_) => {}
-                None => return Err(self.scope.unknown(name, phrase.span, locals.iter().copied())),
-            },
-            form => {
-                let groups = if let Form::Binding(_, groups) = form { &groups[..] } else { &[] };
-                for (index, operand) in phrase.operands.iter().enumerate() {
-                    self.phrase(operand, locals, depth + 1)?;
-                    let bound = groups.get(index).map_or(&[][..], |group| &group.names);
-                    locals.extend(bound.iter().map(|name| name.text));
-                }
-            }
-        }
-        locals.truncate(outer);
-        Ok(())
-    }
-}
-
 /// Refuses a list that has a name twice.
 pub(super) fn distinct(names: &[Name<'_>]) -> Declared {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     match names.iter().find(|name| !seen.insert(name.text)) {
         Some(name) => Err(Mistake::new(name.span, format!("`{}` is named twice", name.text))),
         None => Ok(()),

@@ -28,7 +28,15 @@ pub(super) enum Declaration<'a> {
     Unknowns {
         names: Vec<Name<'a>>,
         shape: Shape<'a>,
-        is_set: bool,
+        kind: Unknown,
+    },
+    Enum {
+        name: Name<'a>,
+        atoms: Vec<Name<'a>>,
+    },
+    /// The text of `path` is without its quotes.
+    Use {
+        path: Name<'a>,
     },
     Weight {
         name: Name<'a>,
@@ -51,6 +59,29 @@ pub(super) enum Declaration<'a> {
         keyword: Name<'a>,
         symbols: Vec<(Name<'a>, u8)>,
     },
+}
+
+impl<'a> Declaration<'a> {
+    /// The names that are written in it to be declared.
+    pub fn names(&self) -> Vec<Name<'a>> {
+        match self {
+            Declaration::Types { names, .. } | Declaration::Unknowns { names, .. } => names.clone(),
+            Declaration::Enum { name, atoms } => [&[*name], &atoms[..]].concat(),
+            Declaration::Weight { name, .. } | Declaration::Def(Def { name, .. }) => vec![*name],
+            Declaration::Structure { symbols, .. } => symbols.iter().map(|pair| pair.0).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// What an unknown is declared as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unknown {
+    Set,
+    Relation,
+    Constant,
+    /// Its shape is the pair of its arguments and its result. Its name may be a sign, such as `*`.
+    Function,
 }
 
 /// A named term or formula.
@@ -81,6 +112,12 @@ pub(super) enum Form<'a> {
     Apply,
     /// The operands are the domain of each group, and then the body.
     Binding(Binding, Vec<Group<'a>>),
+    /// The operands are the value of each name, and then the body.
+    Let(Vec<Name<'a>>),
+    /// The atom of a type that has this name.
+    Atom(Name<'a>, String),
+    /// The table of a declared operation, as in `(*)`.
+    Operation(char),
 }
 
 /// A constant whose type is inferred.
@@ -88,6 +125,8 @@ pub(super) enum Form<'a> {
 pub(super) enum Constant {
     /// An integer; 0 and 1 are also the empty and the universal term.
     Number(i64),
+    /// These digits, of which so many come after the point.
+    Decimal(i64, u32),
     Identity,
 }
 
@@ -97,6 +136,8 @@ pub(super) struct Group<'a> {
     pub names: Vec<Name<'a>>,
     /// They range over its subsets rather than its elements.
     pub subsets: bool,
+    /// They are different atoms, or subsets that do not meet.
+    pub disjoint: bool,
 }
 
 /// How many elements a quantifier or a test asks for.
@@ -149,4 +190,22 @@ pub(super) enum Operator {
     Or,
     Implies,
     Iff,
+    /// The operands are the condition and the two branches.
+    If,
+    /// A sign that means nothing but a declared operation.
+    Declared(char),
+}
+
+impl Operator {
+    /// The sign, if a spec may declare an operation for it.
+    pub fn sign(self) -> Option<char> {
+        match self {
+            Operator::Plus => Some('+'),
+            Operator::Minus | Operator::Negate => Some('-'),
+            Operator::Times => Some('*'),
+            Operator::Converse => Some('~'),
+            Operator::Declared(sign) => Some(sign),
+            _ => None,
+        }
+    }
 }

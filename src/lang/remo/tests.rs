@@ -1,5 +1,8 @@
 //! What the front end accepts, and how it refuses the rest.
 
+pub(in crate::lang) mod algebra;
+mod diagnostics;
+
 use super::*;
 use crate::threads::with_deep_stack;
 

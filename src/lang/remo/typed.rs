@@ -1,8 +1,6 @@
 //! Expressions with their defs expanded and their types inferred.
-//!
-//! Most operators fix their types at once. `.` is a composition, an image or a preimage, and `*` a
-//! product of sets or of integers: these wait until only one reading fits, and if the whole
-//! statement leaves several, they take the first.
+
+mod readings;
 
 use super::mistake::Mistake;
 use super::syntax::{Binding, Constant, Operator};
@@ -21,9 +19,16 @@ pub(super) struct Place {
     pub span: Span,
     /// The outermost use of a def that led here.
     pub call: Option<Span>,
+    /// It lies in a def with parameters, so what is true of it here may not be so in other uses.
+    pub is_generic: bool,
 }
 
 impl Place {
+    /// A place outside any def.
+    pub fn at(span: Span) -> Place {
+        Place { span, ..Place::default() }
+    }
+
     /// The mistake, with the use of a def that led to it.
     pub fn blame(self, mistake: Mistake) -> Mistake {
         Mistake { call: self.call, ..mistake }
@@ -75,6 +80,8 @@ pub(super) struct Item<'a> {
     pub operands: Vec<Id>,
     pub ty: Type,
     pub place: Place,
+    /// It is exactly one tuple in every model, or as a declared function gives one for each.
+    pub is_exact: bool,
 }
 
 /// The expressions of a spec, and the logic that they are lowered into.
@@ -84,6 +91,8 @@ pub(super) struct Typed<'a> {
     pub items: Vec<Item<'a>>,
     /// The uses of `.` and `*` that still have several readings.
     undecided: Vec<Id>,
+    /// The uses of `if` whose branches may be integers or terms.
+    choices: Vec<Id>,
 }
 
 impl<'a> std::ops::Index<Id> for Typed<'a> {
@@ -97,14 +106,48 @@ impl<'a> std::ops::Index<Id> for Typed<'a> {
 impl<'a> Typed<'a> {
     /// An empty table.
     pub fn new() -> Typed<'a> {
-        let (items, undecided) = (Vec::new(), Vec::new());
-        Typed { logic: Logic::default(), types: Types::new(), items, undecided }
+        let (items, undecided, choices) = (Vec::new(), Vec::new(), Vec::new());
+        Typed { logic: Logic::default(), types: Types::new(), items, undecided, choices }
     }
 
     /// Adds an expression whose operands have been checked.
     pub fn add(&mut self, op: Op<'a>, operands: Vec<Id>, ty: Type, place: Place) -> Id {
-        self.items.push(Item { op, operands, ty, place });
+        let is_exact = self.yields_one(op, &operands);
+        self.items.push(Item { op, operands, ty, place, is_exact });
         Id(self.items.len() as u32 - 1)
+    }
+
+    /// Takes the unknown for a constant, or if it is a relation for a total function.
+    pub fn promise(&mut self, unknown: Id) {
+        self.items[unknown.0 as usize].is_exact = true;
+    }
+
+    /// Whether the term is known to be exactly one tuple.
+    pub fn is_single(&self, id: Id) -> bool {
+        self[id].is_exact && !self.is_function(id)
+    }
+
+    /// Whether the term is a declared function.
+    pub fn is_function(&self, id: Id) -> bool {
+        self[id].is_exact && matches!(self[id].op, Op::Unknown { is_set: false, .. })
+    }
+
+    fn yields_one(&self, op: Op<'a>, operands: &[Id]) -> bool {
+        let singles = |ids: &[Id]| ids.iter().all(|&id| self.is_single(id));
+        match op {
+            Op::Variable { subsets, .. } => !subsets,
+            Op::Apply => self.is_function(operands[0]) && singles(&operands[1..]),
+            Op::Join(Reading::Image) => singles(&operands[..1]) && self.is_function(operands[1]),
+            Op::Operator(Operator::Pair | Operator::Times) => singles(operands),
+            Op::Operator(Operator::If) => singles(&operands[1..]),
+            _ => false,
+        }
+    }
+
+    /// Forgets the open questions of a statement that has failed.
+    pub fn abandon(&mut self) {
+        self.undecided.clear();
+        self.choices.clear();
     }
 
     /// Refuses a spec that has grown, or taken work, beyond the limit.
@@ -175,6 +218,10 @@ impl<'a> Typed<'a> {
                 let [a, b, result] = [(); 3].map(|()| self.types.add(Known::Value));
                 ([a, b], result)
             }
+            O::If => {
+                let branch = self[operands[1].0].ty;
+                ([formula, branch], branch)
+            }
             _ => self.signature_on_terms(operator),
         };
         for (index, &(operand, place)) in operands.iter().enumerate() {
@@ -184,6 +231,8 @@ impl<'a> Typed<'a> {
         let id = self.add(Op::Operator(operator), operands, result, place);
         if matches!(operator, O::Join | O::Times) && !self.decide(id, false)? {
             self.undecided.push(id);
+        } else if operator == O::If {
+            self.choices.push(id);
         }
         Ok(id)
     }
@@ -207,114 +256,6 @@ impl<'a> Typed<'a> {
             Operator::Intersection => ([a; 2], a),
             _ => ([a; 2], Type::FORMULA),
         }
-    }
-
-    /// Gives every `.` and `*` so far its reading.
-    pub fn decide_all(&mut self) -> Result<(), Mistake> {
-        // Popping yields the earliest, which is the one to force.
-        let mut waiting: Vec<Id> = self.undecided.drain(..).rev().collect();
-        while let Some(&earliest) = waiting.last() {
-            self.limit_size(self[earliest].place)?;
-            let before = waiting.len();
-            for id in std::mem::take(&mut waiting) {
-                if !self.decide(id, false)? {
-                    waiting.push(id);
-                }
-            }
-            if waiting.len() == before {
-                self.decide(earliest, true)?;
-                waiting.pop();
-            }
-        }
-        Ok(())
-    }
-
-    /// Settles the reading if only one fits, or if forced to. Says whether it did.
-    fn decide(&mut self, id: Id, force: bool) -> Result<bool, Mistake> {
-        match self[id].op {
-            Op::Operator(Operator::Times) => self.decide_times(id, force),
-            _ => self.decide_join(id, force),
-        }
-    }
-
-    fn decide_times(&mut self, id: Id, force: bool) -> Result<bool, Mistake> {
-        let Item { ref operands, ty, place, .. } = self[id];
-        let (left, right) = (operands[0], operands[1]);
-        let known = [self[left].ty, self[right].ty, ty].map(|ty| self.types.known(ty));
-        self.types.work += 1;
-        let [a, b, result] = if known.contains(&Known::Integer) {
-            [Type::INTEGER; 3]
-        } else if force || known != [Known::Value; 3] {
-            let (a, b) = (self.types.term(), self.types.term());
-            [a, b, self.types.pair(a, b)]
-        } else {
-            return Ok(false);
-        };
-        self.expect(left, a, place)?;
-        self.expect(right, b, place)?;
-        self.expect(id, result, place).map(|()| true)
-    }
-
-    fn decide_join(&mut self, id: Id, force: bool) -> Result<bool, Mistake> {
-        let Item { ref operands, ty: out, place, .. } = self[id];
-        let (left, right) = (operands[0], operands[1]);
-        let (l, r) = (self[left].ty, self[right].ty);
-        let types = &mut self.types;
-        let [a, b, c] = [(); 3].map(|()| types.term());
-        let [ab, bc, ac] = [(a, b), (b, c), (a, c)].map(|(x, y)| types.pair(x, y));
-        let (operands, chained) = (types.pair(l, r), types.pair(ab, bc));
-        let equations = [
-            (Reading::Composition, types.pair(operands, out), types.pair(chained, ac)),
-            (Reading::Image, r, types.pair(l, out)),
-            (Reading::Preimage, l, types.pair(out, r)),
-        ];
-        let mut fitting: Vec<_> =
-            equations.into_iter().filter(|&(_, x, y)| types.fits(x, y)).collect();
-        // A relation is taken for a set of pairs only where nothing else fits.
-        let natural = |&(reading, ..): &(Reading, Type, Type)| match reading {
-            Reading::Composition => !self.is_set(left) && !self.is_set(right),
-            Reading::Image => self.may_be_set(left),
-            Reading::Preimage => self.may_be_set(right) && !self.is_set(left),
-        };
-        if fitting.iter().any(natural) {
-            fitting.retain(natural);
-        }
-        let Some(&(reading, x, y)) = fitting.first() else {
-            if self.types.leaves(operands).is_none() {
-                return Err(place.blame(too_wide(place.span)));
-            }
-            let (left, right) = (self.describe(left), self.describe(right));
-            let mistake = place.mistake(format!("cannot compose {left} with {right} here"));
-            return Err(
-                mistake.help("the types must meet in the middle; `~r` turns a relation round")
-            );
-        };
-        let decided = force || fitting.len() == 1;
-        if decided {
-            self.types.unify(x, y);
-            self.items[id.0 as usize].op = Op::Join(reading);
-        }
-        Ok(decided)
-    }
-
-    /// Whether the term is written as a set, be it one of pairs.
-    fn is_set(&self, id: Id) -> bool {
-        use Operator::{Intersection, Minus, Negate, Pair, Plus};
-        let mut item = &self[id];
-        while let Op::Operator(Negate | Plus | Minus | Intersection) = item.op {
-            item = &self[item.operands[0]];
-        }
-        matches!(
-            item.op,
-            Op::Unknown { is_set: true, .. }
-                | Op::Variable { subsets: false, .. }
-                | Op::Operator(Pair)
-                | Op::Join(Reading::Image | Reading::Preimage)
-        )
-    }
-
-    fn may_be_set(&self, id: Id) -> bool {
-        !matches!(self.types.known(self[id].ty), Known::Pair(..)) || self.is_set(id)
     }
 
     /// `head(arguments)`, where the head is a term.

@@ -63,6 +63,12 @@ impl Types {
         self.add(Known::Pair(left, right))
     }
 
+    /// The type of tuples with these columns, paired from the left.
+    pub fn tuple(&mut self, columns: &[SortId]) -> Type {
+        let atoms: Vec<Type> = columns.iter().map(|&sort| self.add(Known::Atom(sort))).collect();
+        atoms[1..].iter().fold(atoms[0], |tuple, &next| self.pair(tuple, next))
+    }
+
     fn root(&self, mut ty: Type) -> Type {
         while let Known::Link(next) = self.table[ty.0 as usize] {
             ty = next;

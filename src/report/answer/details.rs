@@ -16,6 +16,7 @@ pub(super) fn keys(details: &Details) -> Vec<(&'static str, String)> {
     let flag = |is_set: bool| is_set.then_some(Value::Bool(true));
     add("command", details.command.map(Value::from));
     add("failing_part", details.failing_part.as_ref().map(part));
+    add("szs", details.status.as_ref().map(|(status, _)| json!(status)));
     add("smallest", flag(details.smallest));
     add("overflow", flag(details.overflow));
     add("unconfirmed", flag(details.unconfirmed));

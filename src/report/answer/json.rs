@@ -130,9 +130,19 @@ pub(super) fn warnings(out: &mut dyn Write, warnings: &[Diagnostic]) -> io::Resu
     array(out, warnings, |out, warning| write!(out, "{}", details::diagnostic(warning)))
 }
 
-pub(super) fn tally(out: &mut dyn Write, tally: &Tally, warned: &[Diagnostic]) -> io::Result<()> {
+/// The keys of a count.
+fn counts(tally: &Tally) -> String {
     let classes = tally.classes.as_ref().map(|classes| format!("\"classes\": \"{classes}\", "));
-    let counts = format!("{}\"labelled\": \"{}\"", classes.unwrap_or_default(), tally.labelled);
+    let by = tally.by.as_ref().map(|by| {
+        let parts = by.iter().map(|(value, part)| format!("\"{value}\": {{{}}}", counts(part)));
+        format!(", \"by\": {{{}}}", parts.collect::<Vec<_>>().join(", "))
+    });
+    let [classes, by] = [classes, by].map(Option::unwrap_or_default);
+    format!("{classes}\"labelled\": \"{}\"{by}", tally.labelled)
+}
+
+pub(super) fn tally(out: &mut dyn Write, tally: &Tally, warned: &[Diagnostic]) -> io::Result<()> {
+    let counts = counts(tally);
     out.write_all(b"{")?;
     match &tally.stopped {
         Some(reason) => {

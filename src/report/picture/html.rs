@@ -8,6 +8,7 @@ use super::document::{Document, Palette, Section, distinct};
 use super::scene::Scene;
 use super::svg;
 use super::text::markup;
+use crate::report::operation::{Grid, eponymous, truth};
 use crate::solve::{Instance, Table};
 
 /// The most rows of a table, and the most atoms of a set.
@@ -116,14 +117,34 @@ fn write_controls(out: &mut dyn Write, section: &Section<'_>, palette: &Palette)
 
 fn write_tables(out: &mut dyn Write, model: &Instance, palette: &Palette) -> io::Result<()> {
     write!(out, r#"<div class="tables">"#)?;
+    let names = eponymous(model).unwrap_or_else(|| model.atoms.to_vec());
     let kinds = [("type ", &model.types), ("", &model.relations), ("with ", &model.witnesses)];
     for (kind, table) in kinds.iter().flat_map(|(kind, all)| all.iter().map(move |t| (kind, t))) {
         let (switch, name) = (svg::switch(palette, &table.name), markup(&table.name));
         write!(out, r#"<div{switch}><table><caption><small>{kind}</small>{name}</caption>"#)?;
-        write_rows(out, table, model)?;
+        match (Grid::of(model, table), truth(model, table)) {
+            (Some(grid), _) if kind.is_empty() => write_grid(out, &grid, &names)?,
+            (_, Some(value)) if kind.is_empty() => write!(out, "<tr><td>{value}</td></tr>")?,
+            _ => write_rows(out, table, model)?,
+        }
         writeln!(out, "</table></div>")?;
     }
     writeln!(out, "</div>")
+}
+
+fn write_grid(out: &mut dyn Write, grid: &Grid<'_>, names: &[String]) -> io::Result<()> {
+    let cells = |tag: &str, atoms: &[u32]| -> String {
+        atoms
+            .iter()
+            .map(|&atom| format!("<{tag}>{}</{tag}>", markup(&names[atom as usize])))
+            .collect()
+    };
+    let corner = "<th></th>".repeat(grid.rows[0].0.len());
+    write!(out, "<tr>{corner}{}</tr>", cells("th", &grid.columns))?;
+    let mut rows = grid.rows.iter();
+    rows.try_for_each(|(lead, values)| {
+        write!(out, "<tr>{}{}</tr>", cells("th", lead), cells("td", values))
+    })
 }
 
 fn write_rows(out: &mut dyn Write, table: &Table, model: &Instance) -> io::Result<()> {

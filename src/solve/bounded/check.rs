@@ -33,7 +33,7 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn decide(self, property: &Named, negation: Expr) -> Outcome {
+    pub(super) fn decide(self, property: &Named, negation: Expr) -> Outcome {
         let mut passed = None;
         for problem in self.problems(&property.name, &[negation]) {
             let sizes = &problem.bounds.sizes;

@@ -6,7 +6,9 @@ use super::{Engines, Inputs, Refusal, Space, verify};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
 use crate::lang::Text;
-use crate::logic::{Bound, Columns, Evaluator, Kind, Model, Named, Node, SortId, Spec, TupleSet};
+use crate::logic::{
+    Bound, Columns, Evaluator, Growth, Kind, Model, Named, Node, SortId, Spec, TupleSet,
+};
 use crate::solve::Value;
 
 /// Evaluates `query`, which may also use the names of the model's atoms and witnesses.
@@ -79,7 +81,8 @@ pub(crate) fn evaluate(
 }
 
 fn without_statements(spec: Spec) -> Spec {
-    Spec { axioms: Vec::new(), properties: Vec::new(), objective: None, ..spec }
+    let growth = Growth { enough: None, ..spec.growth };
+    Spec { axioms: Vec::new(), properties: Vec::new(), objective: None, growth, ..spec }
 }
 
 impl Space<'_> {

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex};
 use super::space::Ground;
 use super::{Space, positions};
 use crate::budget::Budget;
-use crate::lang::Backdrop;
+use crate::lang::{Backdrop, Notation};
 use crate::logic::{
-    Bounds, Evaluator, Expr, Logic, Model, Node, Role, SortId, Structure, TupleSet, VarId,
+    Bounds, Evaluator, Expr, Logic, Model, Node, Numbering, RelId, Role, SortId, Structure,
+    TupleSet, VarId,
 };
 use crate::solve::{Instance, Table};
 
@@ -21,6 +22,7 @@ pub(super) struct Naming {
     shown: Vec<(String, Expr)>,
     /// The term for the edges of a graph that is not given.
     edges: Option<Expr>,
+    notation: Arc<Notation>,
     /// The names last used, with the number of atoms of each sort that they cover.
     atoms: Mutex<(Vec<u32>, Arc<Vec<String>>)>,
 }
@@ -42,12 +44,34 @@ impl Naming {
                 }
                 Role::Less | Role::Above | Role::NextLetter(_) => false,
             };
-            if shows {
+            if shows && space.spec.atoms.iter().all(|atom| atom.relation != id) {
                 shown.push((relation.name.clone(), space.encoded(logic.relation(id))));
             }
         }
         let edges = open_edges.then(|| space.encoded(logic.make(Node::Univ(SortId(1)))));
-        Naming { shown, edges, atoms: Mutex::default() }
+        Naming { shown, edges, notation: Arc::new(notation(space, logic)), atoms: Mutex::default() }
+    }
+}
+
+fn notation(space: &Space<'_>, logic: &Logic) -> Notation {
+    let spec = &space.spec;
+    let name = |id: &RelId| logic.relations[id.index()].name.clone();
+    let columns = |id: RelId| &logic.relations[id.index()].columns;
+    let functions =
+        spec.functions.iter().filter(|it| columns(it.relation).len() == it.arguments + 1);
+    let functions: Vec<RelId> = functions.map(|function| function.relation).collect();
+    let is_eponym = |&&id: &&RelId| {
+        let sort = columns(id)[0].index();
+        let is_nameless = space.names[sort].is_none() && space.pinned[sort].is_empty();
+        columns(id).len() == 1
+            && spec.sizes[sort].is_some()
+            && is_nameless
+            && spec.numbering == Numbering::None
+    };
+    Notation {
+        eponyms: functions.iter().filter(is_eponym).map(name).collect(),
+        functions: functions.iter().map(name).collect(),
+        propositions: spec.propositions.iter().map(name).collect(),
     }
 }
 
@@ -69,7 +93,7 @@ impl Space<'_> {
         match (&self.names[sort.index()], &self.ground, sort.0) {
             (Some(names), ..) => names[atom as usize].clone(),
             (_, Ground::Graph(given), 0) => given.graph.name(atom),
-            (_, Ground::Graph(given), _) => given.edge_name(atom, self.is_directed()),
+            (_, Ground::Graph(given), 1) => given.edge_name(atom, self.is_directed()),
             (_, Ground::Graphs(graphs), 1) => {
                 let ends = graphs.pairs(u32::MAX).nth(atom as usize).unwrap_or_default();
                 ends.map(|end| self.atom_name(SortId(0), end)).join(if self.is_directed() {
@@ -77,6 +101,12 @@ impl Space<'_> {
                 } else {
                     "-"
                 })
+            }
+            _ if self.spec.numbering != Numbering::None => {
+                self.numbers(atom + 1)[atom as usize].unwrap_or_default().to_string()
+            }
+            _ if (atom as usize) < self.pinned[sort.index()].len() => {
+                self.pinned[sort.index()][atom as usize].clone()
             }
             _ if name.ends_with(|c: char| c.is_ascii_digit() || c == '_') => {
                 format!("{name}_{atom}")
@@ -149,15 +179,25 @@ impl Space<'_> {
         let mut sizes = bounds.sizes.clone();
         let on_edges =
             relations.iter().chain(witnesses).any(|(_, columns, _)| columns.contains(&SortId(1)));
-        if matches!(self.spec.structure, Structure::Graph { .. }) && !on_edges {
-            sizes.truncate(1);
+        let hides_edges = matches!(self.spec.structure, Structure::Graph { .. }) && !on_edges;
+        if hides_edges {
+            sizes[1] = 0;
         }
+        let is_shown = |&(index, _): &(usize, &u32)| index != 1 || !hides_edges;
+        // In an instance numbered atoms stand in their order, though pinned ones came first.
+        let numbers = self.is_in_numerals().then(|| self.numbers(sizes[0]));
+        let numbers = numbers.filter(|numbers| !numbers.is_sorted());
         let firsts: Vec<u32> = sizes
             .iter()
             .scan(0, |next, size| Some(std::mem::replace(next, *next + size)))
             .collect();
         let table = |(name, columns, value): &Valued<'_>| {
-            let cells = value.flat().iter().zip(columns.iter().cycle());
+            let renumbered = numbers.as_ref().map(|numbers| {
+                let number = |&atom: &u32| numbers[atom as usize].unwrap_or_default() as u32;
+                TupleSet::from_flat(columns.len(), value.flat().iter().map(number).collect())
+            });
+            let cells =
+                renumbered.as_ref().unwrap_or(value).flat().iter().zip(columns.iter().cycle());
             let cells = cells.map(|(atom, sort)| firsts[sort.index()] + atom).collect();
             Table { name: (*name).clone(), arity: columns.len(), cells }
         };
@@ -170,12 +210,17 @@ impl Space<'_> {
             Table { name, arity: 1, cells }
         };
         Instance {
-            types: sizes.iter().enumerate().map(sort).collect(),
+            types: sizes.iter().enumerate().filter(is_shown).map(sort).collect(),
             relations: relations.iter().map(table).collect(),
             witnesses: witnesses.iter().map(table).collect(),
             atoms: self.shared_names(sizes),
             backdrop: self.backdrop(),
+            notation: self.naming.notation.clone(),
         }
+    }
+
+    fn is_in_numerals(&self) -> bool {
+        self.spec.numbering != Numbering::None && self.names[0].is_none()
     }
 
     fn shared_names(&self, sizes: Vec<u32>) -> Arc<Vec<String>> {
@@ -183,7 +228,8 @@ impl Space<'_> {
         if last.0 != sizes {
             let names =
                 (0..).zip(&sizes).flat_map(|(sort, &size)| self.atom_names(SortId(sort), size));
-            last.1 = Arc::new(names.collect());
+            let numerals = || (0..sizes[0]).map(|number| number.to_string()).collect();
+            last.1 = Arc::new(if self.is_in_numerals() { numerals() } else { names.collect() });
             last.0 = sizes;
         }
         last.1.clone()

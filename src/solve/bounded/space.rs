@@ -1,5 +1,6 @@
 //! A spec with everything that is fixed about it, and the frames that are left.
 
+mod atoms;
 mod fixing;
 
 use std::ops::RangeInclusive;
@@ -14,8 +15,8 @@ use super::{Fill, Given, GivenGraph, Refusal, Scope, positions, sizes};
 use crate::budget::Budget;
 use crate::lang::Text;
 use crate::logic::{
-    Block, Bound, Bounds, Expr, Logic, Node, Problem, RelId, Role, SortId, Spec, Structure, Symbol,
-    TupleSet,
+    Block, Bound, Bounds, Expr, Logic, Node, Numbering, Problem, RelId, Role, SortId, Spec,
+    Structure, Symbol, TupleSet,
 };
 use crate::span::Span;
 
@@ -69,6 +70,8 @@ pub(crate) struct Space<'a> {
     pub(super) ranges: Vec<RangeInclusive<u32>>,
     /// The atoms of each sort whose names had to be written out.
     pub(super) names: Vec<Option<Vec<String>>>,
+    /// The first atoms of each sort without such names: the spec names them, and none is renamed.
+    pub(super) pinned: Vec<Vec<String>>,
     /// The relations that are the same in every frame.
     pub(super) constants: Vec<Option<TupleSet>>,
     weights: Vec<Vec<Option<i64>>>,
@@ -93,7 +96,7 @@ impl<'a> Space<'a> {
         for &expr in &reachable {
             match *logic.node(expr) {
                 Node::Relation(id) => used[id.index()] = true,
-                Node::Weigh(id, _) => weighed[id.index()] = true,
+                Node::Weigh(id, _) if id.index() < weighed.len() => weighed[id.index()] = true,
                 _ => {}
             }
         }
@@ -105,6 +108,7 @@ impl<'a> Space<'a> {
             ground: Ground::Types,
             ranges: Vec::new(),
             names: vec![None; logic.sorts.len()],
+            pinned: vec![Vec::new(); logic.sorts.len()],
             constants: vec![None; logic.relations.len()],
             weights: vec![Vec::new(); spec.weights.len()],
             used,
@@ -114,6 +118,8 @@ impl<'a> Space<'a> {
         };
         space.fix_ground(&mut logic, &reachable, inputs)?;
         space.fix_sizes(&logic, inputs)?;
+        space.fix_growth(inputs);
+        space.fix_atoms(&logic)?;
         space.fix_constants(&logic, &weighed, inputs, budget)?;
         space.naming = Naming::new(&space, &mut logic, inputs.with_graph);
         space.encode(&mut logic);
@@ -165,7 +171,9 @@ impl<'a> Space<'a> {
 
     /// The bounds of each frame, with the fewest atoms first.
     pub fn frames(&self) -> impl Iterator<Item = Bounds> {
-        sizes::ascending(&self.ranges).flat_map(move |sizes| {
+        let only = self.spec.growth.only.as_ref();
+        let is_tried = move |sizes: &Vec<u32>| only.is_none_or(|only| only.contains(&sizes[0]));
+        sizes::ascending(&self.ranges).filter(is_tried).flat_map(move |sizes| {
             self.shapes(&sizes).map(move |arities| self.bounds(sizes.clone(), &arities))
         })
     }
@@ -182,23 +190,27 @@ impl<'a> Space<'a> {
     }
 
     fn bounds(&self, mut sizes: Vec<u32>, arities: &[u8]) -> Bounds {
-        let renamed = match &self.ground {
-            Ground::Types => sizes.len(),
-            Ground::Graphs(graphs) => {
-                sizes[1] = graphs.pairs(sizes[0]).count() as u32;
-                1
-            }
-            _ => 0,
+        if let Ground::Graphs(graphs) = &self.ground {
+            sizes[1] = graphs.pairs(sizes[0]).count() as u32;
+        }
+        let is_numbered = self.spec.numbering == Numbering::Integers;
+        let is_renamed = |&sort: &usize| match self.spec.sizes[sort] {
+            _ if self.names[sort].is_some() || is_numbered => false,
+            Some(_) => sizes[sort] as usize > self.pinned[sort].len(),
+            None => sort == 0 && matches!(self.ground, Ground::Graphs(_)),
         };
-        let block = |sort: usize| Block { sort: SortId(sort as u32), atoms: 0..sizes[sort] };
+        let block = |sort: usize| Block {
+            sort: SortId(sort as u32),
+            atoms: self.pinned[sort].len() as u32..sizes[sort],
+        };
         Bounds {
-            blocks: (0..renamed).filter(|&sort| self.names[sort].is_none()).map(block).collect(),
+            blocks: (0..sizes.len()).filter(is_renamed).map(block).collect(),
             relations: self
                 .logic
                 .relation_ids()
                 .map(|id| self.bound(id, &sizes, arities))
                 .collect(),
-            weights: self.weights.clone(),
+            weights: if is_numbered { vec![self.numbers(sizes[0])] } else { self.weights.clone() },
             sizes,
         }
     }
@@ -241,16 +253,32 @@ impl<'a> Space<'a> {
 
     /// The sizes of all frames, in words.
     pub(super) fn describe_all(&self) -> String {
-        self.describe_ranges(self.ranges.iter().cloned())
+        match self.spec.growth.only.as_deref() {
+            _ if self.covers_every_size() => "every size".to_owned(),
+            Some(only) => {
+                let sizes: Vec<String> = only.iter().map(u32::to_string).collect();
+                let sizes = match &sizes[..] {
+                    [first @ .., _, last] if first.len() > 8 => {
+                        format!("{}, ... {last}", first[..4].join(", "))
+                    }
+                    all => all.join(", "),
+                };
+                format!("{} = {sizes}", self.logic.sorts[0].name)
+            }
+            None => self.describe_ranges(self.ranges.iter().cloned()),
+        }
     }
 
     fn describe_ranges(&self, ranges: impl Iterator<Item = RangeInclusive<u32>>) -> String {
-        let sorts = if let Ground::Graphs(_) = self.ground { 1 } else { usize::MAX };
-        let described = self.logic.sorts.iter().zip(ranges).take(sorts).map(|(sort, range)| {
-            match range.into_inner() {
-                (least, most) if least == most => format!("{} = {least}", sort.name),
-                (least, most) => format!("{} = {least}..{most}", sort.name),
-            }
+        let is_told = |sort: usize| {
+            (sort != 1 || !matches!(self.ground, Ground::Graphs(_)))
+                && !self.spec.enums.contains(&SortId(sort as u32))
+                || self.spec.enums.len() == self.ranges.len()
+        };
+        let told = self.logic.sorts.iter().zip(ranges).enumerate().filter(|told| is_told(told.0));
+        let described = told.map(|(_, (sort, range))| match range.into_inner() {
+            (least, most) if least == most => format!("{} = {least}", sort.name),
+            (least, most) => format!("{} = {least}..{most}", sort.name),
         });
         described.collect::<Vec<_>>().join(", ")
     }

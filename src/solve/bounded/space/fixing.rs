@@ -94,6 +94,12 @@ impl Space<'_> {
             Ground::Positions(Some(labels)) => vec![Some(labels.len() as u32)],
             _ => vec![None; logic.sorts.len()],
         };
+        fixed.resize(logic.sorts.len(), None);
+        for sort in self.spec.enums.clone() {
+            let names = self.declared_atoms(logic, sort);
+            fixed[sort.index()] = Some(names.len() as u32);
+            self.names[sort.index()] = Some(names);
+        }
         if let Some(given) = &inputs.given {
             self.name_graph_atoms(logic, given);
             for (name, atoms) in &given.types {
@@ -104,7 +110,7 @@ impl Space<'_> {
                 let size = *fixed[sort].get_or_insert(atoms.len() as u32);
                 if size as usize != atoms.len() {
                     return Err(given.error(format!(
-                        "gives `{name}` {} atoms, and the structure has {size}",
+                        "gives `{name}` {} atoms, and it has {size}",
                         atoms.len()
                     )));
                 } else if size == 0 && self.graph().is_none() {
@@ -145,8 +151,9 @@ impl Space<'_> {
             };
             return Err(Diagnostic::new(format!("the scope of `{name}` {refusal}")));
         }
-        let limit = if let Ground::Graphs(_) = self.ground { MAX_VERTICES } else { MAX_SCOPE };
         for (sort, (range, size)) in ranges.into_iter().zip(fixed).enumerate() {
+            let of_graphs = sort == 0 && matches!(self.ground, Ground::Graphs(_));
+            let limit = if of_graphs { MAX_VERTICES } else { MAX_SCOPE };
             self.ranges.push(match (size, range) {
                 (Some(size), _) => size..=size,
                 (None, Some((range, _))) if *range.end() <= limit => range,
@@ -318,7 +325,9 @@ impl Space<'_> {
         for fill in &inputs.fills {
             let no_set = || Diagnostic::new(format!("--fill: the spec has no set `{}`", fill.set));
             let id = self.relation_named(logic, &fill.set, no_set())?;
-            let [sort] = logic.relations[id.index()].columns[..] else { return Err(no_set()) };
+            let [sort @ SortId(0 | 1)] = logic.relations[id.index()].columns[..] else {
+                return Err(no_set());
+            };
             let attribute = graph.attribute(sort, &fill.attribute)?;
             let members = graph.members(sort, attribute, fill.value.as_deref())?;
             if members.is_empty() {
@@ -327,7 +336,9 @@ impl Space<'_> {
             self.constants[id.index()] = Some(members);
         }
         for (relation, constant) in logic.relations.iter().zip(&mut self.constants) {
-            let (name, &[sort], None) = (&relation.name, &relation.columns[..], &constant) else {
+            let (name, &[sort @ SortId(0 | 1)], None) =
+                (&relation.name, &relation.columns[..], &constant)
+            else {
                 continue;
             };
             // A set `X` is not meant to be a drawing's coordinate `x`.
