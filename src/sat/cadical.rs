@@ -3,47 +3,85 @@
 //! It tries true first. Every literal is negated on the way in and out, so that models have few
 //! tuples, as with varisat.
 
+use std::ffi::{c_int, c_void};
+
+use pindakaas_cadical as ffi;
+
 use super::solver::{Literal, Solver, failure};
 use crate::budget::{Budget, Stop};
 
-struct Watch(Budget);
+/// The answers of IPASIR's `solve`.
+const SATISFIABLE: c_int = 10;
+const UNSATISFIABLE: c_int = 20;
 
-impl cadical::Callbacks for Watch {
-    fn terminate(&mut self) -> bool {
-        self.0.poll().is_err()
-    }
-}
-
+/// A solver of the C++ library. Its calls are sound while `solver` is live, which is until the drop;
+/// a call in the wrong state, which the [`Solver`] trait rules out, aborts with a message.
 pub(super) struct Cadical {
-    solver: cadical::Solver<Watch>,
-    budget: Budget,
+    solver: *mut c_void,
+    /// Boxed, since the solver holds its address.
+    budget: Box<Budget>,
 }
 
 impl Cadical {
     pub fn new(budget: &Budget) -> Cadical {
-        let mut solver = cadical::Solver::new();
-        solver.set_callbacks(Some(Watch(budget.clone())));
-        Cadical { solver, budget: budget.clone() }
+        unsafe extern "C" fn is_spent(budget: *mut c_void) -> c_int {
+            // SAFETY: this is the boxed budget, which outlives the solver.
+            unsafe { &*budget.cast::<Budget>() }.poll().is_err().into()
+        }
+        // SAFETY: it takes nothing, and gives a live solver.
+        let solver = unsafe { ffi::ccadical_init() };
+        let this = Cadical { solver, budget: Box::new(budget.clone()) };
+        let budget = (&raw const *this.budget).cast_mut().cast();
+        // SAFETY: the solver is live, and only reads the budget.
+        unsafe {
+            ffi::ccadical_set_terminate(solver, budget, Some(is_spent));
+            // Trying trivial assignments at every call would slow a series of small ones.
+            ffi::ccadical_set_option(solver, c"luckyassumptions".as_ptr(), 0);
+        }
+        this
+    }
+}
+
+impl Drop for Cadical {
+    fn drop(&mut self) {
+        // SAFETY: the solver is live, and is not used again.
+        unsafe { ffi::ccadical_release(self.solver) }
     }
 }
 
 impl Solver for Cadical {
     fn add(&mut self, clause: &[Literal]) {
-        self.solver.add_clause(clause.iter().map(|literal| -literal));
+        for literal in clause.iter().chain(&[0]) {
+            // SAFETY: the solver is live.
+            unsafe { ffi::ccadical_add(self.solver, -literal) }
+        }
     }
 
     fn solve(&mut self, assumptions: &[Literal]) -> Result<bool, Stop> {
-        let answer = self.solver.solve_with(assumptions.iter().map(|literal| -literal));
-        answer.ok_or_else(|| failure("CaDiCaL gave no answer", &self.budget))
+        // SAFETY: the solver is live.
+        let answer = unsafe {
+            assumptions.iter().for_each(|literal| ffi::ccadical_assume(self.solver, -literal));
+            ffi::ccadical_solve(self.solver)
+        };
+        match answer {
+            SATISFIABLE => Ok(true),
+            UNSATISFIABLE => Ok(false),
+            _ => Err(failure("CaDiCaL gave no answer", &self.budget)),
+        }
     }
 
     fn value(&self, literal: Literal) -> bool {
         let variable = literal.abs();
-        let known = variable <= self.solver.max_variable();
-        (known && self.solver.value(variable) == Some(false)) == (literal > 0)
+        // SAFETY: the solver is live.
+        let is_true = unsafe {
+            variable <= ffi::ccadical_vars(self.solver)
+                && ffi::ccadical_val(self.solver, variable) < 0
+        };
+        is_true == (literal > 0)
     }
 
     fn failed(&self, assumption: Literal) -> bool {
-        self.solver.failed(-assumption)
+        // SAFETY: the solver is live.
+        unsafe { ffi::ccadical_failed(self.solver, -assumption) != 0 }
     }
 }
