@@ -20,7 +20,7 @@ use commands::Commands;
 pub use instance::Instance;
 pub(crate) use instance::{Backdrop, Notation, Table, Trace};
 pub use scope::Scope;
-pub(crate) use theory::{Constants, Syntax, Text, Theory};
+pub(crate) use theory::{Constants, Syntax, Text, Theory, Written};
 
 /// Every language. A text that none of them claims is read by the first.
 const FRONT_ENDS: &[&FrontEnd] = &[

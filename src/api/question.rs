@@ -88,7 +88,9 @@ impl<'a> Question<'a> {
     }
 
     /// Fixes the types and relations that a model has, as [`Instance::to_json`] or
-    /// [`Outcome::to_json`] writes it.
+    /// [`Outcome::to_json`] writes it, or as Alloy's XML has it.
+    ///
+    /// A `trace` without `loops_to` fixes only how the trace begins.
     pub fn given(mut self, json: &str) -> Result<Self, Diagnostic> {
         let source = Source::new("the given model", json);
         let given = self.session.run(|_, files| Given::read(&source, None, files.notify))?;
@@ -248,9 +250,27 @@ impl<'a> Question<'a> {
     /// # Ok::<(), remo::Error>(())
     /// ```
     pub fn evaluate(&self, term: &str) -> Result<Value, Error> {
-        self.ask(|question| {
-            question.evaluate(&Files::default().decode("<term>".into(), term.into())?)
-        })
+        self.value_of(term, None)
+    }
+
+    /// The same in a state of the given trace, counted from 0. A lasso goes round its loop.
+    ///
+    /// ```
+    /// use remo::{Spec, Value};
+    ///
+    /// let spec = Spec::parse("var sig On {}  run { no On and after always one On }")?;
+    /// let trace = spec.question().given(&spec.question().find()?.to_json())?;
+    /// assert_eq!(trace.evaluate("#On")?, Value::Integer(0));
+    /// assert_eq!(trace.evaluate_at("#On", 1)?, Value::Integer(1));
+    /// # Ok::<(), remo::Error>(())
+    /// ```
+    pub fn evaluate_at(&self, term: &str, state: usize) -> Result<Value, Error> {
+        self.value_of(term, Some(state))
+    }
+
+    fn value_of(&self, term: &str, state: Option<usize>) -> Result<Value, Error> {
+        let term = Files::default().decode("<term>".into(), term.into())?;
+        self.ask(|question| question.evaluate(&term, state))
     }
 
     /// A problem for a SAT solver, in DIMACS form, that is satisfiable exactly if `check` would

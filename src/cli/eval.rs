@@ -14,16 +14,20 @@ use crate::api::{Diagnostic, Error, Question, Style, Value};
   remo check specs/phones.remo -o answer.json
   remo eval specs/phones.remo --given answer.json 'called . net'
   remo eval specs/phones.remo --given answer.json --property one_caller
+  remo eval specs/alloy/lock.als --given answer.json --state 2 'Waiting - Holding'
   remo eval specs/graphs.remo --graph roads.gr '{v: V | #(v.adj) > 4}'")]
 pub(super) struct Args {
     /// The spec whose names the term uses
     spec: PathBuf,
-    /// What to evaluate; without it, each line of standard input is evaluated
+    /// What to evaluate; without it, each line of standard input is evaluated, and `:state N` moves in a trace
     #[arg(allow_hyphen_values = true)]
     term: Option<String>,
-    /// Use the counterexample to this property, of those in the file of --given
-    #[arg(long, value_name = "NAME", requires = "given")]
+    /// Use the counterexample to this property or command, of those in the file of --given
+    #[arg(long, visible_alias = "command", value_name = "NAME", requires = "given")]
     property: Option<String>,
+    /// Evaluate in this state of the trace, from 0
+    #[arg(long, value_name = "N", requires = "given")]
+    state: Option<usize>,
     #[command(flatten)]
     fixed: Fixed,
 }
@@ -34,12 +38,24 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
         return Err(Diagnostic::new("`remo eval` writes only to standard output").into());
     }
     let spec = context.read_spec(&args.spec)?;
-    let question = spec.question().session(&context.session);
-    let question = args.fixed.apply(question, args.property.as_deref())?;
-    let Some(term) = &args.term else { return converse(&question, context) };
-    let value = question.evaluate(term)?;
+    let mut question = spec.question().session(&context.session);
+    let (names, mut property) = (spec.names(), args.property.clone());
+    // A name that the spec lacks may still be that of a result in the file.
+    if let Some(chosen) = property.as_deref().and_then(|it| question.clone().only(it).names().ok())
+        && let [only] = &chosen[..]
+        && names.iter().filter(|name| *name == only).count() == 1
+    {
+        (question, property) = (question.only(only), Some(only.clone()));
+    }
+    let question = args.fixed.apply(question, property.as_deref())?;
+    let Some(term) = &args.term else { return converse(&question, args.state, context) };
+    let value = evaluate(&question, term, args.state)?;
     show(&value, context)?;
     Ok(if value == Value::Truth(false) { Status::Negative } else { Status::Success })
+}
+
+fn evaluate(question: &Question<'_>, term: &str, state: Option<usize>) -> Result<Value, Error> {
+    state.map_or_else(|| question.evaluate(term), |state| question.evaluate_at(term, state))
 }
 
 fn show(value: &Value, context: &Context) -> io::Result<()> {
@@ -47,9 +63,13 @@ fn show(value: &Value, context: &Context) -> io::Result<()> {
 }
 
 /// Evaluates each line. At a terminal an error is no failure, since the user can try again.
-fn converse(question: &Question<'_>, context: &Context) -> Result<Status, Failure> {
+fn converse(
+    question: &Question<'_>,
+    mut state: Option<usize>,
+    context: &Context,
+) -> Result<Status, Failure> {
     // A model that does not fit the spec is refused before the first prompt.
-    question.evaluate("1")?;
+    evaluate(question, "1", state)?;
     context.converse();
     // Each line has the whole of the time limit, and what is noted of the model is noted once.
     let question = question.clone().session(&context.untimed.clone().on_note(|_| {}));
@@ -68,7 +88,14 @@ fn converse(question: &Question<'_>, context: &Context) -> Result<Status, Failur
         let value = match String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').trim() {
             term if term.is_empty() || term.starts_with("//") => continue,
             "quit" | "exit" if prompts => break,
-            term => question.evaluate(term),
+            term => match term.strip_prefix(":state ").map(|number| number.trim().parse()) {
+                Some(Ok(number)) => {
+                    state = Some(number);
+                    continue;
+                }
+                Some(Err(_)) => Err(Diagnostic::new("`:state` takes a number, from 0").into()),
+                None => evaluate(&question, term, state),
+            },
         };
         match value {
             Ok(value) => show(&value, context)?,

@@ -5,6 +5,7 @@
 
 mod dialect;
 mod front;
+mod given;
 mod instance;
 mod library;
 mod lower;
@@ -12,6 +13,8 @@ mod modules;
 mod parse;
 mod precedence;
 mod program;
+mod query;
+mod rescope;
 mod resolve;
 mod scope;
 mod solution;
@@ -69,7 +72,8 @@ mod tests {
             Options { states: 2, no_overflow: true, shortest_spelling: true, goal_by_line: true };
         fuzz::mutants("mutant.als", &samples, |source| {
             let Ok(program) = load(source.clone(), &Files::default()) else { return };
-            let plans = (0..program.commands.len()).flat_map(|command| program.plans(command));
+            let plans =
+                program.commands.iter().enumerate().flat_map(|(at, it)| program.plans(at, it));
             for plan in plans.flatten().filter(|plan| plan.sizes.iter().all(|&size| size < 20)) {
                 if let Ok(lowered) = lower(&program, &plan, options, &Budget::default()) {
                     assert_eq!(lowered.origins.len(), lowered.problem.constraints.len());

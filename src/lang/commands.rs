@@ -6,9 +6,9 @@
 use std::ops::RangeInclusive;
 
 use super::given::Given;
-use super::{Instance, Scope, Trace};
+use super::{Instance, Scope, Trace, Written};
 use crate::budget::{Budget, Stop};
-use crate::formats::Diagnostic;
+use crate::formats::{Diagnostic, Source};
 use crate::logic::{Expr, Model, Problem};
 use crate::span::Span;
 
@@ -19,6 +19,27 @@ pub(crate) trait Commands: Send + Sync {
 
     /// The frames of the command at this place in the list, smallest first; at least one.
     fn frames(&self, command: usize, fixed: Fixed<'_>) -> Result<Frames<'_>, Diagnostic>;
+
+    /// An expression at a state of the given model. The command at this place gives the scopes
+    /// that the model does not.
+    fn query(
+        &self,
+        command: usize,
+        fixed: Fixed<'_>,
+        at: (&Source, usize),
+        budget: &Budget,
+    ) -> Result<Result<Query, Stop>, Diagnostic>;
+}
+
+/// An expression for the evaluator.
+pub(crate) struct Query {
+    /// What is given is a constant of its bounds. Its constraints mean nothing.
+    pub problem: Problem,
+    pub value: Expr,
+    /// The same over integers that do not wrap.
+    pub unwrapped: Expr,
+    /// The name of each atom.
+    pub atoms: Vec<String>,
 }
 
 /// A request for a model, or for a counterexample.
@@ -52,6 +73,9 @@ pub(crate) trait Frame: Send + Sync {
 
     /// The bits of an integer.
     fn integer_width(&self) -> u8;
+
+    /// The most items of a sequence.
+    fn longest_sequence(&self) -> u32;
 
     /// The frame as a problem.
     fn encode(&self, how: How, budget: &Budget) -> Result<Box<dyn Encoding + '_>, Stop>;
@@ -90,6 +114,12 @@ pub(crate) trait Encoding: Send + Sync {
 
     /// The constraints that have arithmetic, over integers that do not wrap.
     fn unwrapped(&self) -> &[Expr];
+
+    /// What a `check` asserts, which is false in every model.
+    fn assertion(&self) -> Option<Written>;
+
+    /// The places where a formula of a `check` is written.
+    fn places(&self, formula: Expr) -> Vec<Written>;
 
     /// The number of atoms in a model.
     fn size(&self) -> Expr;

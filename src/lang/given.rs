@@ -1,5 +1,8 @@
 //! A model file, which fixes some types and relations.
 
+mod trace;
+mod xml;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
@@ -20,15 +23,28 @@ pub(crate) struct Given {
     pub(crate) types: Vec<(String, Vec<String>)>,
     pub(crate) relations: Vec<(String, Rows)>,
     pub(crate) witnesses: Vec<(String, Rows)>,
+    /// The states of a trace; none if the file has just a model.
+    trace: Vec<Given>,
+    /// The state that follows the last. Without it, the states are only how the trace begins.
+    pub(crate) loops_to: Option<usize>,
+    /// The place of the command whose answer this is.
+    pub(crate) command: Option<usize>,
+    /// The bits of an integer and the longest sequence, where the model was found.
+    pub(crate) integer_width: Option<u32>,
+    pub(crate) longest_sequence: Option<u32>,
 }
 
 impl Given {
     /// Reads a model, or the one in an answer of ours: the first, or that of the `wanted` property.
+    /// The file is JSON, or the XML of Alloy's instances.
     pub fn read(
         source: &Source,
         wanted: Option<&str>,
         notify: fn(&str),
     ) -> Result<Given, Diagnostic> {
+        if source.text.trim_start().starts_with('<') {
+            return xml::read(source);
+        }
         let mut given = Given { file: source.name.clone(), ..Given::default() };
         let mut values = serde_json::Deserializer::from_str(&source.text).into_iter::<Value>();
         let first = values
@@ -51,25 +67,31 @@ impl Given {
                 .map_or_else(|| "the first".to_owned(), |name| format!("that of `{name}`"));
             notify(&format!("{} holds several models, and {which} is used", source.name));
         }
-        let model = answer.get("model").unwrap_or(answer);
+        let number = |key: &str| answer[key].as_u64().and_then(|it| u32::try_from(it).ok());
+        given.command = number("command").map(|place| place as usize);
+        (given.integer_width, given.longest_sequence) = (number("bitwidth"), number("maxseq"));
+        given.read_model(answer.get("model").or(answer["trace"].get(0)).unwrap_or(answer))?;
+        given.read_trace(answer)?;
+        Ok(given)
+    }
+
+    fn read_model(&mut self, model: &Value) -> Result<(), Diagnostic> {
         if model.get("types").or(model.get("relations")).is_none() {
             let example = r#"{"types": {"A": ["a", "b"]}, "relations": {"R": [["a", "b"]]}}"#;
-            return Err(given
-                .error("holds no model")
-                .help(format!("a model is written {example}")));
+            return Err(self.error("holds no model").help(format!("a model is written {example}")));
         }
-        for (name, rows) in given.tables(model, "types")? {
+        for (name, rows) in self.tables(model, "types")? {
             let mut seen = FxHashSet::default();
             if let Some(row) = rows.iter().find(|row| row.len() != 1 || !seen.insert(&row[0])) {
-                return Err(given.error(format!(
+                return Err(self.error(format!(
                     "needs a list of different atoms for `{name}`, and has {row:?}"
                 )));
             }
-            given.types.push((name, rows.into_iter().flatten().collect()));
+            self.types.push((name, rows.into_iter().flatten().collect()));
         }
-        given.relations = given.tables(model, "relations")?;
-        given.witnesses = given.tables(model, "witnesses")?;
-        Ok(given)
+        self.relations = self.tables(model, "relations")?;
+        self.witnesses = self.tables(model, "witnesses")?;
+        Ok(())
     }
 
     /// An error that goes on from the file's name.
@@ -244,7 +266,12 @@ mod tests {
     fn mutants_never_panic() {
         let sample = r#"{"results": [{"name": "p", "model": {"types": {"V": ["a", 2], "E": ["e"], "P": ["p"]},
             "relations": {"inc": [["a", "e"], [2, "e"]], "arc": [["a", "2"]], "c": ["p"]}}}]}"#;
-        crate::formats::fuzz::mutants("m.json", &[sample], |source| {
+        let timed = r#"{"types": {"$State": ["s", "t"]}, "relations": {"$next": [["s", "t"], ["t", "s"]],
+            "f": [["s", "a"]]}, "trace": [{"types": {}}], "loops_to": 0}"#;
+        let xml = r#"<alloy><instance bitwidth="4" looplength="1"><sig label="this/A" ID="4">
+            <atom label="A$0"/></sig><field label="f" parentID="4"><tuple><atom label="A$0"/>
+            </tuple></field><skolem label="$x"></skolem></instance></alloy>"#;
+        crate::formats::fuzz::mutants("m.json", &[sample, timed, xml], |source| {
             if let Ok(given) = Given::read(source, None, |_| {}) {
                 let symbols = [Symbol { name: "c".into(), arity: 0 }];
                 drop((given.graph(true), given.graph(false), given.labels(&symbols)));

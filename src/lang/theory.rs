@@ -35,6 +35,15 @@ pub(crate) trait Syntax: Send + Sync {
     }
 }
 
+/// A formula of the logic, with a place where it is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Written {
+    pub formula: Expr,
+    pub span: Span,
+    /// The state of a trace in which the text means this formula, if that matters.
+    pub state: Option<usize>,
+}
+
 /// The text of a theory.
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'a> {

@@ -97,6 +97,8 @@ pub struct Part {
     pub place: Place,
     /// Its truth in the counterexample.
     pub value: bool,
+    /// The state of the trace in which it has that truth, if it changes.
+    pub state: Option<usize>,
 }
 
 /// A member of a core.
@@ -120,6 +122,8 @@ pub(crate) struct Details {
     pub core: Option<Vec<Cause>>,
     /// The model is known to have the fewest atoms, where that is not a matter of course.
     pub smallest: bool,
+    /// The bits of an integer and the longest sequence, which a model does not show.
+    pub integers: Option<(u8, u32)>,
     /// The model exists only because an integer wrapped.
     pub overflow: bool,
     /// No independent check could be made of the model.

@@ -1,5 +1,6 @@
 //! Commands, which bring their own problems: their verdicts, their models and their numbers.
 
+mod evaluate;
 mod schedule;
 mod search;
 mod unsatisfiable;

@@ -127,12 +127,18 @@ impl<'a> Question<'a> {
         }
     }
 
-    /// The value of a term, a formula or an integer in the given model.
-    pub fn evaluate(self, query: &Source) -> Result<Value, Refusal> {
+    /// The value of a term, a formula or an integer in the given model, or in a state of its trace.
+    pub fn evaluate(self, query: &Source, state: Option<usize>) -> Result<Value, Refusal> {
         match self.bounded()? {
-            Bounded::Commands(_) => Err(self.is_not_for("`remo eval`", "it takes a .remo spec")),
+            Bounded::Commands(runner) => runner.evaluate(query, state.unwrap_or(0)),
             Bounded::Theory(theory) => {
-                bounded::evaluate(self.text(theory), &theory.spec, self.inputs, query, self.budget)
+                let mut inputs = self.inputs.clone();
+                if let Some(state) = state {
+                    let error = || Diagnostic::new("a state needs a trace from --given");
+                    let given = self.inputs.given.as_ref().ok_or_else(error)?;
+                    inputs.given = Some(given.state(state)?.clone().into());
+                }
+                bounded::evaluate(self.text(theory), &theory.spec, &inputs, query, self.budget)
             }
         }
     }

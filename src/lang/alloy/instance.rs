@@ -30,10 +30,13 @@ fn tables(outline: &Outline, solution: &Solution, state: usize) -> [Vec<(Table, 
         list.push((table(&sig.name, atoms), sig.marks.contains(&"var")));
     }
     for (index, (field, tuples)) in outline.fields.iter().zip(&state.fields).enumerate() {
-        let (owner, Some(tuples)) = (&outline.sigs[field.owner], tuples) else { continue };
+        let owner = &outline.sigs[field.owner];
         if !owner.hidden {
             relations.push((table(label(outline, index), tuples), field.variable));
-        } else if tuples.arity() == 3 && !ascends(solution, tuples) {
+        } else if !owner.marks.contains(&"meta")
+            && tuples.arity() == 3
+            && !ascends(solution, tuples)
+        {
             let name = format!("{}next", owner.name.trim_end_matches("Ord"));
             relations.push((table(name, &tuples.project(&[1, 2])), false));
         }

@@ -8,6 +8,7 @@ mod bounds;
 mod declarations;
 mod expression;
 mod integers;
+mod query;
 mod temporal;
 
 use std::sync::Arc;
@@ -19,9 +20,11 @@ use super::program::{FieldId, FunctionId, Op, Program, Term};
 use super::scope::Plan;
 use super::universe::Universe;
 use crate::budget::{Budget, Stop};
+use crate::lang::Written;
 use crate::logic::{Block, Bound, Bounds, Expr, Logic, MAX_DEPTH, Node, Problem, RelId, Role};
 use crate::logic::{SortId, TupleSet, VarId};
 use crate::span::Span;
+pub(super) use query::lower_query;
 
 const ATOMS: SortId = SortId(0);
 
@@ -29,7 +32,7 @@ type Value = SmallVec<[Expr; 4]>;
 type Built<T = Value> = Result<T, Stop>;
 
 /// How to lower a plan.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Options {
     /// The number of states of the lasso; 1 for a static command.
     pub states: u32,
@@ -59,6 +62,9 @@ pub(crate) struct Lowered {
     pub origins: Vec<Origin>,
     /// The constraints that have arithmetic, over integers that do not wrap.
     pub unwrapped: Vec<Expr>,
+    /// What a `check` asserts, and each formula that the user's files have for a `check`.
+    pub assertion: Option<Written>,
+    pub written: Vec<Written>,
     /// The number of atoms that the signatures have in any state.
     pub size: Expr,
     /// The number of states of the lasso.
@@ -121,6 +127,8 @@ struct Lowering<'a> {
     may_wrap: bool,
     constraints: Vec<(Origin, Expr)>,
     unwrapped: Vec<Expr>,
+    assertion: Option<Written>,
+    written: Vec<Written>,
 }
 
 impl<'a> Lowering<'a> {
@@ -155,6 +163,8 @@ impl<'a> Lowering<'a> {
             may_wrap: false,
             constraints: Vec::new(),
             unwrapped: Vec::new(),
+            assertion: None,
+            written: Vec::new(),
         }
     }
 
@@ -171,11 +181,13 @@ impl<'a> Lowering<'a> {
         let size = balanced(&mut self.logic, sizes, add, Node::Literal(0));
         let (origins, constraints) = self.constraints.into_iter().unzip();
         let problem = Problem { logic: Arc::new(self.logic), bounds: self.bounds, constraints };
-        let Lowering { universe, sigs, fields, back, unwrapped, .. } = self;
+        let Lowering { universe, sigs, fields, back, unwrapped, assertion, written, .. } = self;
         Lowered {
             problem,
             origins,
             unwrapped,
+            assertion,
+            written,
             size,
             states: self.options.states,
             universe,
@@ -257,6 +269,9 @@ impl<'a> Lowering<'a> {
         parts.into_iter().try_for_each(|part| {
             self.require(Origin::Goal(part.span), |this| {
                 let formula = this.value(part)?[0];
+                if command.check && (this.wrapping || this.options.no_overflow) {
+                    this.assertion = Some(Written { formula, span: part.span, state: None });
+                }
                 Ok(this.logic.signed(formula, !command.check))
             })
         })

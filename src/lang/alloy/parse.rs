@@ -7,7 +7,7 @@ use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
 
 use super::dialect;
-use super::syntax::{Claim, Command, Decl, File, Form, Function, Kinship, Limit, Macro};
+use super::syntax::{Claim, Command, Decl, Expr, File, Form, Function, Kinship, Limit, Macro};
 use super::syntax::{Multiplicity, Name, Open, Qualifiers, Sig, Target};
 use crate::formats::{Diagnostic, Source};
 use crate::span::Span;
@@ -81,6 +81,14 @@ pub(super) fn part(source: &Source, index: u32, range: Range<usize>) -> Parsed<F
     let pairs = Grammar::parse(Rule::file, &source.text[range]);
     let file = reader.file(pairs.map_err(|error| reader.syntax_error(&error))?);
     file.map_err(|mut errors| errors.swap_remove(0))
+}
+
+/// Reads a text that is one expression; as Alloy 4, if `legacy`.
+pub(super) fn expression(source: &Source, index: u32, legacy: bool) -> Parsed<Expr> {
+    let reader = Reader::new(source, index, 0);
+    let code = if legacy { dialect::as_alloy_4(&source.text) } else { source.text.clone() };
+    let mut pairs = Grammar::parse(Rule::query, &code).map_err(|e| reader.syntax_error(&e))?;
+    reader.expr(pairs.next().expect("a query has an item"))
 }
 
 fn offset(error: &pest::error::Error<Rule>) -> usize {

@@ -95,6 +95,7 @@ pub(super) struct Field {
     pub span: Span,
     pub owner: SigId,
     pub variable: bool,
+    pub private: bool,
     pub ty: Type,
     /// What stands for the owner in the bound.
     pub this: LocalId,
@@ -131,7 +132,7 @@ pub(super) struct Fact {
 }
 
 /// A `run` or a `check`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Command {
     pub name: String,
     pub check: bool,
@@ -143,6 +144,8 @@ pub(crate) struct Command {
     /// What is run, or what is asserted.
     pub(super) body: Term,
     pub(super) overall: Option<u32>,
+    /// Whether the default scope applies although `limits` lists a signature, as under `--scope`.
+    pub(super) has_default: bool,
     /// Each with its signature; `None` for `int`, `seq` and `steps`.
     pub(super) limits: Vec<(Option<SigId>, Limit)>,
 }
@@ -256,6 +259,11 @@ impl Program {
     /// An error about a place in any of the sources.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         self.sources[span.source as usize].error_at(span, message)
+    }
+
+    /// Whether a place is in a built-in module.
+    pub(super) fn is_built_in(&self, span: Span) -> bool {
+        self.sources[span.source as usize].name.starts_with("<util/")
     }
 
     /// The signatures that are not built in.

@@ -4,6 +4,7 @@ mod expression;
 mod hierarchy;
 mod meta;
 mod overload;
+mod query;
 mod typing;
 mod warnings;
 
@@ -19,6 +20,7 @@ use super::syntax::{self, Binary, Binder, File, Form, Name, Target};
 use super::{parse, types::Type};
 use crate::formats::{Diagnostic, Files, Source};
 use crate::span::Span;
+pub(super) use query::{Queried, with_query};
 
 /// Further errors are dropped: nobody reads them, and each is compared with those before it.
 const MAX_ERRORS: usize = 100;
@@ -240,6 +242,7 @@ impl Resolver {
                         span: *span,
                         owner,
                         variable: decl.variable,
+                        private: decl.private,
                         ty: self.program[owner].ty.product(&bound.ty),
                         this,
                         bound: bound.clone(),
@@ -247,14 +250,14 @@ impl Resolver {
                         disjoint_from: earlier.filter(|_| decl.disjoint).collect(),
                         apart: decl.apart,
                     };
-                    let added = self.add_field(field, module, decl.private);
+                    let added = self.add_field(field, module);
                     self.recover(added);
                 }
             }
         }
     }
 
-    fn add_field(&mut self, field: Field, module: usize, private: bool) -> Resolved<()> {
+    fn add_field(&mut self, field: Field, module: usize) -> Resolved<()> {
         let (program, owner) = (&self.program, &self.program[field.owner]);
         let clashes = |other: &&Field| {
             other.name == field.name && program[other.owner].ty.overlaps(&owner.ty)
@@ -266,7 +269,7 @@ impl Resolver {
         }
         self.check_arity(&field.ty, field.span)?;
         let item = Item::Field(FieldId(program.fields.len()));
-        self.modules.define(module, &field.name, item, private || owner.qualifiers.private);
+        self.modules.define(module, &field.name, item, field.private || owner.qualifiers.private);
         self.program.fields.push(field);
         Ok(())
     }
@@ -358,14 +361,33 @@ impl Resolver {
             let unnamed = || format!("{}${number}", if check { "check" } else { "run" });
             let (name, scope) =
                 (command.label.clone().unwrap_or_else(unnamed), command.scope.clone());
-            let command = Command { name, check, expect, scope, span, body, overall, limits };
+            let command = Command {
+                name,
+                check,
+                expect,
+                scope,
+                span,
+                body,
+                overall,
+                has_default: false,
+                limits,
+            };
             self.program.commands.push(command);
         }
         if file.commands.is_empty() {
             let (expect, scope, span, overall, limits) = Default::default();
             let (name, body) = ("Default".into(), self.make(Op::And, Vec::new(), span)?);
-            let command =
-                Command { name, check: false, expect, scope, span, body, overall, limits };
+            let command = Command {
+                name,
+                check: false,
+                expect,
+                scope,
+                span,
+                body,
+                overall,
+                has_default: false,
+                limits,
+            };
             self.program.commands.push(command);
         }
         Ok(())

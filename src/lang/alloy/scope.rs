@@ -11,6 +11,8 @@ use crate::formats::Diagnostic;
 const MAX_ATOMS: u64 = 1 << 21;
 /// The most states of a trace, and the most sizes that a growing scope tries.
 const MAX_STEPS: u32 = 1000;
+/// The scope of a command that names none.
+pub(super) const DEFAULT_SCOPE: u32 = 3;
 
 /// A command with all its scopes derived.
 #[derive(Clone, Debug)]
@@ -35,8 +37,9 @@ pub(crate) struct Plan {
 impl Program {
     /// The plans of a command. A `check` whose scope grows, as in `1..3 A`, has one for each size;
     /// a `run` has an instance exactly if its first size does.
-    pub fn plans(&self, index: usize) -> Result<Vec<Plan>, Diagnostic> {
-        let command = &self.commands[index];
+    ///
+    /// `command` stands for the one at `index`, and may have other scopes.
+    pub fn plans(&self, index: usize, command: &Command) -> Result<Vec<Plan>, Diagnostic> {
         let survey = Survey::of(self, command)?;
         let growing =
             command.limits.iter().filter(|(sig, _)| sig.is_some()).map(|(_, limit)| limit);
@@ -192,7 +195,7 @@ impl<'a> Deriver<'a> {
     fn apply_default(&mut self) -> Result<bool, Diagnostic> {
         let (program, command) = (self.program, self.command);
         let listed = command.limits.iter().any(|(sig, _)| sig.is_some());
-        let default = command.overall.or((!listed).then_some(3));
+        let default = command.overall.or((!listed || command.has_default).then_some(DEFAULT_SCOPE));
         let mut changed = false;
         for sig in self.extensions().filter(|&sig| program[sig].is_top_level()) {
             if self.sizes[sig.0].is_none() {

@@ -1,7 +1,7 @@
 //! A model of a lowered command, read back as signatures and fields.
 
 use super::lower::Lowered;
-use super::program::{Program, SigId};
+use super::program::{Op, Program, SigId, Term};
 use super::syntax::{Kinship, Multiplicity};
 use crate::logic::{Model, RelId, TupleSet};
 
@@ -34,6 +34,7 @@ pub(crate) struct FieldOutline {
     /// The signatures of its columns, for each product in its type.
     pub types: Vec<Vec<usize>>,
     pub variable: bool,
+    pub private: bool,
 }
 
 /// The declarations of a model. The first signature is `univ`.
@@ -45,8 +46,19 @@ pub(crate) struct Outline {
 /// The values of the signatures and fields of an [`Outline`] in one state.
 pub(crate) struct State {
     pub sigs: Vec<TupleSet>,
-    /// `None` for the field of a meta signature.
-    pub fields: Vec<Option<TupleSet>>,
+    pub fields: Vec<TupleSet>,
+}
+
+impl State {
+    /// The value of what defines a meta field: a signature, a field before it, or a union of those.
+    fn definition(&self, term: &Term) -> TupleSet {
+        match (&term.op, &term.operands[..]) {
+            (Op::Sig(sig), _) => self.sigs[sig.0].clone(),
+            (Op::Field(field), _) => self.fields[field.0].clone(),
+            (Op::Binary(_), [a, b]) => self.definition(a).union(&self.definition(b)),
+            _ => TupleSet::empty(term.ty.arity()),
+        }
+    }
 }
 
 /// An instance.
@@ -102,6 +114,7 @@ impl Program {
                 owner: field.owner.0,
                 types,
                 variable: field.variable,
+                private: field.private,
             }
         });
         Outline { sigs: sigs.collect(), fields: fields.collect() }
@@ -116,7 +129,12 @@ impl Lowered {
                 Some(model.value(*copies.get(state).or(copies.first())?).clone())
             };
             let sigs = self.sigs.iter().filter_map(value).collect();
-            State { sigs, fields: self.fields.iter().map(value).collect() }
+            let mut now = State { sigs, fields: Vec::new() };
+            for (field, copies) in program.fields.iter().zip(&self.fields) {
+                let meta = || now.sigs[field.owner.0].product(&now.definition(&field.bound));
+                now.fields.push(value(copies).unwrap_or_else(meta));
+            }
+            now
         };
         let states: Vec<State> = (0..self.states as usize).map(state).collect();
         let mut homes = vec![SigId::UNIV.0; self.universe.names.len()];

@@ -6,7 +6,7 @@ use quick_xml::Writer;
 use quick_xml::events::{BytesEnd, BytesStart, Event};
 
 use super::program::Program;
-use super::scope::Plan;
+use super::rescope::Rescoped;
 use super::solution::{Outline, Solution};
 use crate::logic::TupleSet;
 
@@ -16,7 +16,7 @@ type Attributes = Vec<(&'static str, String)>;
 pub(super) fn write_xml(
     out: &mut dyn Write,
     program: &Program,
-    plan: &Plan,
+    Rescoped { plan, scope, .. }: &Rescoped,
     solution: &Solution,
 ) -> io::Result<()> {
     let (command, outline) = (&program.commands[plan.command], &program.outline());
@@ -29,8 +29,8 @@ pub(super) fn write_xml(
         ("maxseq", plan.longest_sequence.to_string()),
         ("mintrace", steps[0].to_string()),
         ("maxtrace", steps[1].to_string()),
-        ("command", format!("{verb} {} {}", command.name, command.scope).trim_end().to_owned()),
-        ("filename", program.sources[0].name.clone()),
+        ("command", format!("{verb} {} {scope}", command.name).trim_end().to_owned()),
+        ("filename", absolute(&program.sources[0].name)),
         ("tracelength", solution.states.len().to_string()),
         ("looplength", (solution.states.len() - solution.loops_to).to_string()),
     ];
@@ -43,11 +43,17 @@ pub(super) fn write_xml(
         files.try_for_each(|source| {
             xml.leaf(
                 "source",
-                vec![("filename", source.name.clone()), ("content", source.text.clone())],
+                vec![("filename", absolute(&source.name)), ("content", source.text.clone())],
             )
         })
     })?;
     writeln!(xml.writer.get_mut())
+}
+
+/// Alloy looks a file up among the `source` elements by its canonical path.
+fn absolute(name: &str) -> String {
+    let path = std::fs::canonicalize(name).or_else(|_| std::path::absolute(name));
+    path.map_or_else(|_| name.to_owned(), |path| path.display().to_string())
 }
 
 struct Xml<'a> {
@@ -129,14 +135,17 @@ impl Xml<'_> {
         }
         let mut ids = (outline.sigs.len()..).map(|id| id.to_string());
         for ((field, tuples), id) in outline.fields.iter().zip(&state.fields).zip(&mut ids) {
-            let Some(tuples) = tuples else { continue };
+            let owner = &outline.sigs[field.owner];
+            let is_meta = owner.marks.contains(&"meta");
             let mut attributes = vec![
                 ("label", field.name.clone()),
                 ("ID", id),
                 ("parentID", field.owner.to_string()),
             ];
-            attributes.extend(field.variable.then(|| ("var", "yes".into())));
-            attributes.extend(outline.sigs[field.owner].hidden.then(|| ("private", "yes".into())));
+            let is_private = field.private || owner.hidden && !is_meta;
+            let marks = [("private", is_private), ("meta", is_meta), ("var", field.variable)];
+            attributes
+                .extend(marks.iter().filter(|mark| mark.1).map(|mark| (mark.0, "yes".into())));
             self.element("field", attributes, |xml| xml.relation(tuples, &field.types))?;
         }
         for ((name, tuples), id) in solution.witnesses.iter().zip(ids) {

@@ -17,6 +17,8 @@ pub(super) fn keys(details: &Details) -> Vec<(&'static str, String)> {
     add("command", details.command.map(Value::from));
     add("failing_part", details.failing_part.as_ref().map(part));
     add("szs", details.status.as_ref().map(|(status, _)| json!(status)));
+    add("bitwidth", details.integers.map(|(bits, _)| bits.into()));
+    add("maxseq", details.integers.map(|(_, items)| items.into()));
     add("smallest", flag(details.smallest));
     add("overflow", flag(details.overflow));
     add("unconfirmed", flag(details.unconfirmed));
@@ -41,9 +43,12 @@ pub(super) fn keys(details: &Details) -> Vec<(&'static str, String)> {
     keys
 }
 
-fn part(Part { text, place, value }: &Part) -> Value {
+fn part(Part { text, place, value, state }: &Part) -> Value {
     let (line, column) = place.start;
     let mut part = json!({"text": text, "line": line, "column": column, "value": value});
+    if let Some(state) = state {
+        part["state"] = json!(state);
+    }
     if place.is_in_module {
         part["file"] = json!(place.file);
     }

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use super::explain::Wording;
 use super::{Checked, Engine, Solver, Space, explain, verify};
 use crate::budget::{Budget, Stop};
+use crate::lang::Written;
 use crate::logic::{Bound, Expr, Logic, Model, Named, Node, Problem, Quantifier, TupleSet};
 use crate::sat;
 use crate::solve::{Cause, Outcome, Place, Verdict};
@@ -168,7 +170,16 @@ impl Space<'_> {
             Outcome::new(&property.name, verdict, self.describe(&problem.bounds.sizes));
         let witnesses = match truth {
             true => explain::witnesses(problem, model, [property.formula], budget),
-            false => explain::failure(self, problem, model, property, budget, &mut outcome),
+            false => {
+                let written = |formula, span| Written { formula, span, state: None };
+                let wording = Wording {
+                    sources: self.text.sources,
+                    places: &|it| self.places(it).map(|span| written(it, span)).collect(),
+                    tuple_name: &|columns, tuple| self.tuple_name(columns, tuple),
+                };
+                let property = written(property.formula, property.span);
+                explain::failure(wording, problem, model, property, budget, &mut outcome)
+            }
         };
         outcome.model = Some(self.instance(&problem.bounds, model, &witnesses));
         outcome.notes.extend(self.spelling(model));

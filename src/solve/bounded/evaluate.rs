@@ -7,7 +7,8 @@ use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
 use crate::lang::Text;
 use crate::logic::{
-    Bound, Columns, Evaluator, Growth, Kind, Model, Named, Node, SortId, Spec, TupleSet,
+    Bound, Bounds, Columns, Evaluator, Expr, Growth, Kind, Logic, Model, Named, Node, Problem,
+    SortId, Spec, TupleSet,
 };
 use crate::solve::Value;
 
@@ -48,15 +49,7 @@ pub(crate) fn evaluate(
         *bound = Bound::exactly(value);
     }
     let (logic, expr) = (&*space.logic, space.encoded(written));
-    for part in logic.reachable([expr]) {
-        if let Node::Relation(id) = *logic.node(part)
-            && bounds.relations[id.index()].constant().is_none()
-        {
-            let error =
-                Diagnostic::new(format!("`{}` has no value", logic.relations[id.index()].name));
-            return Err(error.help("give it one in the file of --given").into());
-        }
-    }
+    unvalued(logic, &bounds, expr)?;
     let model = Model::new(bounds.relations.iter().map(|bound| bound.lower.clone()).collect());
     bounds.relations = model.relations.iter().cloned().map(Bound::exactly).collect();
     bounds.blocks.clear();
@@ -78,6 +71,30 @@ pub(crate) fn evaluate(
             })
         }
     })
+}
+
+/// Refuses an expression that has a relation which is not a constant.
+pub(crate) fn unvalued(logic: &Logic, bounds: &Bounds, expr: Expr) -> Result<(), Diagnostic> {
+    for part in logic.reachable([expr]) {
+        if let Node::Relation(id) = *logic.node(part)
+            && bounds.relations[id.index()].constant().is_none()
+        {
+            let error =
+                Diagnostic::new(format!("`{}` has no value", logic.relations[id.index()].name));
+            return Err(error.help("give it one in the file of --given"));
+        }
+    }
+    Ok(())
+}
+
+/// The truth of a formula in a model of the problem's bounds, though it quantify over large sets.
+pub(crate) fn truth_in(
+    problem: &Problem,
+    model: &Model,
+    formula: Expr,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    verify::satisfies(&Problem { constraints: vec![formula], ..problem.clone() }, model, budget)
 }
 
 fn without_statements(spec: Spec) -> Spec {

@@ -1,15 +1,15 @@
 //! Why a formula has its truth in a model: the values of its outer variables, and the part to blame.
 
-use super::Space;
 use crate::budget::{Budget, Stop};
+use crate::formats::Source;
+use crate::lang::Written;
 use crate::logic::{
-    Binder, Evaluator, Expr, Logic, Model, Named, Node, Problem, Quantifier, TupleSet, VarId,
+    Binder, Evaluator, Expr, Logic, Model, Node, Problem, Quantifier, SortId, TupleSet, VarId,
 };
 use crate::solve::{Outcome, Part, Place};
-use crate::span::Span;
 
 /// The values of outer variables.
-pub(super) type Witnesses = Vec<(VarId, TupleSet)>;
+pub(crate) type Witnesses = Vec<(VarId, TupleSet)>;
 
 /// The most elements whose subsets are tried when the engine named none.
 const MAX_TRIED: usize = 16;
@@ -28,46 +28,77 @@ pub(super) fn witnesses(
     walk.witnesses
 }
 
+/// The way from the logic back to the user's words.
+pub(crate) struct Wording<'a> {
+    pub sources: &'a [Source],
+    /// The places where exactly this formula is written.
+    pub places: &'a dyn Fn(Expr) -> Vec<Written>,
+    pub tuple_name: &'a dyn Fn(&[SortId], &[u32]) -> String,
+}
+
 /// The values of the outer variables of a property that is false. `outcome` gets the failing part.
-pub(super) fn failure(
-    space: &Space<'_>,
+pub(crate) fn failure(
+    wording: Wording<'_>,
     problem: &Problem,
     model: &Model,
-    property: &Named,
+    property: Written,
     budget: &Budget,
     outcome: &mut Outcome,
 ) -> Witnesses {
     let mut walk = Walk::new(problem, model, budget);
     walk.descend(property.formula, false, true);
     // The deepest formula on the path that the user wrote, where it stands in the one around it.
-    let (mut place, mut truth) = (property.span, false);
-    let mut negated = false;
-    for &(formula, value) in &walk.path {
-        let written: Vec<Span> = space.places(formula).collect();
-        let inside = written.iter().find(|span| place.start <= span.start && span.end <= place.end);
-        // A def leads to another place. `no t` does not, though `some t` may be written elsewhere.
-        if let Some(&span) = inside.or(written.first().filter(|_| !negated)) {
-            (place, truth) = (span, value);
+    let (mut part, mut truth, mut around) = (property, false, None);
+    for (depth, &(formula, value)) in walk.path.iter().enumerate() {
+        let mut written = (wording.places)(formula);
+        // `eventually p` is false in no one state, though it unrolls to a disjunction of them.
+        if let (Some((&Node::Or(_), false)), Some(now)) = (around, part.state) {
+            let is_written = !written.is_empty();
+            written.retain(|it| it.state.is_none_or(|state| state == now));
+            if is_written && written.is_empty() {
+                walk.path.truncate(depth);
+                break;
+            }
         }
-        negated = matches!(problem.logic.node(formula), Node::Not(_));
+        let inside = written.iter().find(|Written { span, .. }| {
+            span.source == part.span.source
+                && part.span.start <= span.start
+                && span.end <= part.span.end
+        });
+        // A def leads to another place. `no t` does not, though `some t` may be written elsewhere.
+        let is_negated = matches!(around, Some((Node::Not(_), _)));
+        if let Some(&found) = inside.or(written.first().filter(|_| !is_negated)) {
+            (part, truth) = (Written { state: found.state.or(part.state), ..found }, value);
+        }
+        around = Some((problem.logic.node(formula), value));
     }
-    let text =
-        &space.text.sources[place.source as usize].text[place.start as usize..place.end as usize];
-    let code = text.lines().map(|line| line.split("//").next().unwrap_or(line));
-    let text = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-    let place = Place::of(space.text.sources, place);
-    let line = place.start.0;
-    let mut note = format!("`{text}` (line {line}) is {truth}");
+    let Written { span, state, .. } = part;
+    let text = one_line(
+        &wording.sources[span.source as usize].text[span.start as usize..span.end as usize],
+    );
+    let place = Place::of(wording.sources, span);
+    let file = if place.is_in_module { format!("{}, ", place.file) } else { String::new() };
+    let mut note = format!("`{text}` ({file}line {}) is {truth}", place.start.0);
+    note.extend(state.map(|state| format!(" in state {state}")));
     if let Some((term, tuples)) = walk.cause().filter(|(_, tuples)| !tuples.is_empty()) {
         let columns = problem.logic.columns(term);
-        let quote = |tuple| space.tuple_name(columns, tuple);
+        let quote = |tuple| (wording.tuple_name)(columns, tuple);
         let quoted: Vec<String> = tuples.iter().take(MAX_QUOTED).map(quote).collect();
         let more = if tuples.len() > MAX_QUOTED { ", ..." } else { "" };
         note += &format!(", because of {}{more}", quoted.join(", "));
     }
     outcome.notes.push(note);
-    outcome.details.failing_part = Some(Part { text, place, value: truth });
+    outcome.details.failing_part = Some(Part { text, place, value: truth, state });
     walk.witnesses
+}
+
+/// The text without its line breaks, and without the comments that those end.
+fn one_line(text: &str) -> String {
+    let code = text.lines().map(|line| {
+        let comment = ["//", "-- "].into_iter().filter_map(|opening| line.find(opening)).min();
+        &line[..comment.unwrap_or(line.len())]
+    });
+    code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
 }
 
 /// A descent through a formula. Wherever the evaluator gives up, the descent just ends.

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::evaluate::blame;
 use super::longest;
 use crate::budget::{Budget, Stop};
 use crate::formats::Source;
@@ -189,6 +190,8 @@ impl Search<'_> {
         if !is_confirmed {
             outcome.mark_unconfirmed();
         }
+        outcome.details.integers = Some((frame.integer_width(), frame.longest_sequence()));
+        let model = &blame(self.sources, encoding, model, self.budget, outcome);
         let trace = encoding.trace(model);
         outcome.model = trace.states.first().cloned();
         outcome.trace = frame.steps().map(|_| trace);

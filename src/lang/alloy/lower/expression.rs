@@ -16,8 +16,8 @@ fn overridden(logic: &mut Logic, old: Expr, new: Expr) -> Expr {
 }
 
 impl Lowering<'_> {
-    /// What a term or formula means at each position. A bound gives its extent.
-    pub(super) fn value(&mut self, term: &Term) -> Built {
+    /// The [`value`](Self::value) of a term or formula, by its operator.
+    pub(super) fn meaning(&mut self, term: &Term) -> Built {
         self.budget.poll()?;
         match (&term.op, &term.operands[..]) {
             (Op::Let(local), [value, body]) => {

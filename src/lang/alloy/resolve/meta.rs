@@ -122,6 +122,7 @@ impl Resolver {
                     span,
                     owner: atom,
                     variable: false,
+                    private: false,
                     ty: self.program[atom].ty.product(&bound.ty),
                     this: self.inside(atom, module).1,
                     bound,
@@ -129,7 +130,7 @@ impl Resolver {
                     disjoint_from: Vec::new(),
                     apart: false,
                 };
-                self.add_field(field, module, false)?;
+                self.add_field(field, module)?;
             }
         }
         Ok(())

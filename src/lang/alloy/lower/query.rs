@@ -1,0 +1,68 @@
+//! Lowering an expression for the evaluator, and noting where each formula is written.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use super::{ATOMS, Built, Lowered, Lowering, Options, Origin, temporal};
+use crate::budget::Budget;
+use crate::lang::Written;
+use crate::lang::alloy::program::{LocalId, Program, Term};
+use crate::lang::alloy::scope::Plan;
+use crate::logic::{Expr, Logic, Node, TupleSet};
+
+/// The declarations of a plan without their constraints, and the value of `term` at a position of
+/// the lasso: first as Alloy has it, and then if no integer wrapped.
+pub(in crate::lang::alloy) fn lower_query(
+    (program, plan): (&Program, &Plan),
+    options: Options,
+    constants: Vec<(LocalId, TupleSet)>,
+    (term, position): (&Term, usize),
+    budget: &Budget,
+) -> Built<(Lowered, [Expr; 2])> {
+    let mut lowering = Lowering::new(program, plan, options, budget);
+    lowering.declare_lasso();
+    lowering.declare_relations()?;
+    for (local, tuples) in constants {
+        let constant = lowering.constant(program[local].clone(), ATOMS, tuples);
+        lowering.locals[local.0] = smallvec![constant];
+    }
+    let mut value = |wrapping| {
+        lowering.wrapping = wrapping;
+        let entry = temporal::at(&lowering.value(term)?, position, options);
+        // A number is shown as one, and not as the set of its atom.
+        Built::Ok(match *lowering.logic.node(entry) {
+            Node::AtomsOf(_, _, integer) => integer,
+            _ => entry,
+        })
+    };
+    let values = [value(true)?, value(false)?];
+    Ok((lowering.finish(), values))
+}
+
+impl Lowering<'_> {
+    /// What a term or formula means at each position. A bound gives its extent.
+    pub(super) fn value(&mut self, term: &Term) -> Built {
+        let value = self.meaning(term)?;
+        let is_check = self.program.commands[self.plan.command].check;
+        if is_check && term.ty.is_formula() && !self.program.is_built_in(term.span) {
+            let (span, states) = (term.span, self.options.states as usize);
+            let state = |position| (value.len() > 1).then_some(position % states);
+            let entries = value.iter().enumerate();
+            self.written.extend(entries.map(|(at, &formula)| Written {
+                formula,
+                span,
+                state: state(at),
+            }));
+        }
+        Ok(value)
+    }
+}
+
+impl Lowered {
+    /// Adds a constraint to those of the structure.
+    pub(in crate::lang::alloy) fn require(&mut self, build: impl FnOnce(&mut Logic) -> Expr) {
+        self.problem.constraints.insert(0, build(Arc::make_mut(&mut self.problem.logic)));
+        self.origins.insert(0, Origin::Structure);
+    }
+}
