@@ -26,6 +26,9 @@
 //!
 //! The module [`perm`] has the sets of permutations that the search is built on.
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("remo needs a 64-bit target: its indices and rows of bits assume 64-bit words");
+
 mod api;
 mod automata;
 mod budget;
