@@ -13,6 +13,7 @@ mod eval;
 mod expand;
 mod model;
 mod node;
+mod normal;
 mod polarity;
 mod problem;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub(crate) use eval::Evaluator;
 pub(crate) use model::Model;
 pub(crate) use node::{Arithmetic, Binder, Columns, Comparison, Expr, Node, Quantifier};
 pub(crate) use node::{RelId, SortId, VarId, WeightId, wrap};
+pub(crate) use normal::{Normal, Wanted};
 pub(crate) use problem::{Count, Objective, Problem, Sense, Shard};
 pub(crate) use spec::{Function, Growth, Named, NamedAtom, Numbering, Spec, Structure, Symbol};
 pub(crate) use tuples::{Atom, TupleSet};

@@ -1,5 +1,8 @@
 //! Seeded random problems and their brute-force answers, for testing the engines.
 
+mod facts;
+mod reword;
+
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -9,6 +12,8 @@ use super::{
 };
 use super::{Points, Problem, Quantifier, Role, Sense, SortId, TupleSet, WeightId};
 use crate::budget::Budget;
+pub(crate) use facts::with_facts;
+pub(crate) use reword::reworded;
 
 /// The most open cells of a problem, so that trying every model stays quick.
 const MAX_CELLS: u64 = 10;

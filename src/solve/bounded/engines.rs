@@ -1,7 +1,6 @@
-//! The choice of an engine, for any problem.
-//!
-//! No engine is best at everything, and which one is can rarely be told beforehand. So `auto` names
-//! a favourite and an outsider, and has the two [`Race`].
+//! Finding, optimising and counting on any engine: the normal form in, a checked answer out.
+
+mod choice;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -13,25 +12,12 @@ use num_bigint::BigUint;
 use super::race::Race;
 use super::{Checked, GivenGraph, verify};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Count, Model, Node, Objective, Problem, Sense, Shard};
+use crate::logic::{Count, Model, Normal, Objective, Problem, Sense, Wanted};
 use crate::{mso, sat, search};
+pub(super) use choice::{Choice, Goal};
 
-/// The odds on an engine that usually wins such a problem.
-const LIKELY: f64 = 3.0;
 /// The time for checking a model after a limit has been reached.
 const GRACE: Duration = Duration::from_millis(250);
-/// With at most this many atoms and open tuples, search needs less time than a translation to SAT.
-const TINY: u64 = 12;
-/// With at most this many, SAT needs too little time for a race to be worth its threads.
-const SMALL: u64 = 32;
-/// With more open tuples than this, search has no chance against SAT.
-const SEARCHABLE: u64 = 20_000;
-/// Below this width, the automaton is the favourite for every question on a graph.
-const NARROW: u32 = 7;
-/// From this width on, SAT is the favourite for finding a best model on a graph.
-const WIDE: u32 = 16;
-/// From this many vertices on, a graph that is not wide is left to the automaton alone.
-const LONG: u32 = 20_000;
 /// An outsider drops out at this many models, if it must keep them or its rival needs none.
 pub(super) const FEW: usize = 1000;
 
@@ -69,6 +55,16 @@ impl<'a> From<&'a Problem> for Task<'a> {
     }
 }
 
+impl Task<'_> {
+    /// The same task on the normal form of its problem.
+    pub(super) fn on<'b>(self, normal: &'b Normal) -> Task<'b>
+    where
+        Self: 'b,
+    {
+        Task { problem: &normal.problem, ..self }
+    }
+}
+
 /// The engines with their options. The number of jobs is the search's.
 #[derive(Debug, Default)]
 pub(crate) struct Engines {
@@ -77,75 +73,12 @@ pub(crate) struct Engines {
     pub sat: sat::Options,
 }
 
-/// What is asked of a problem.
-#[derive(Clone, Copy)]
-pub(super) enum Goal {
-    One(Option<Objective>),
-    All,
-}
-
-/// Who works on a problem.
-#[derive(Clone, Copy)]
-pub(super) enum Choice {
-    Alone(Engine),
-    Between(Race),
-}
-
 /// Whether `value` is better than `other`.
 pub(super) fn beats(objective: Objective, value: i128, other: i128) -> bool {
     if objective.sense == Sense::Minimize { value < other } else { value > other }
 }
 
 impl Engines {
-    /// The engine for a task, or the two that may be best.
-    pub(super) fn choose(
-        &self,
-        task: Task<'_>,
-        goal: Goal,
-        budget: &Budget,
-    ) -> Result<Choice, Stop> {
-        use Choice::Alone;
-        use Engine::{Auto, Automaton, Sat, Search};
-        let race = |favourite, outsider, odds| Choice::Between(Race { favourite, outsider, odds });
-        if self.engine != Auto {
-            return Ok(Alone(self.engine));
-        }
-        // Shards add up only if each is cut by the same engine.
-        if self.search.shard != Shard::default() {
-            return Ok(Alone(Search));
-        }
-        let Problem { logic, bounds, .. } = task.problem;
-        let cells = |id: crate::logic::RelId| match &bounds.relations[id.index()].upper {
-            Some(upper) => upper.len() as u64,
-            None => bounds.cells(&logic.relations[id.index()].columns),
-        };
-        let open = bounds.open().map(cells).fold(0, u64::saturating_add);
-        let objective = if let Goal::One(objective) = goal { objective } else { None };
-        if let Some(graph) = task.graph.filter(|_| mso::admits(task.problem, objective).is_ok()) {
-            let width = graph.decomposition(budget)?.width();
-            return Ok(match goal {
-                _ if width < WIDE && graph.graph.vertex_count() >= LONG => Alone(Automaton),
-                Goal::One(_) if width >= WIDE => race(Sat, Automaton, LIKELY),
-                Goal::One(None) if width >= NARROW => race(Sat, Automaton, 1.0),
-                Goal::All if open <= 4 * SMALL => race(Automaton, Search, LIKELY),
-                _ => race(Automaton, Sat, LIKELY),
-            });
-        }
-        let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
-        let size = open.max(atoms);
-        let first_order = || {
-            let parts = logic.reachable(task.problem.constraints.iter().copied());
-            !parts.iter().any(|&part| matches!(logic.node(part), Node::Subsets(..)))
-        };
-        Ok(match goal {
-            Goal::All => race(Search, Sat, LIKELY),
-            Goal::One(_) if size <= TINY && first_order() => Alone(Search),
-            Goal::One(None) if size <= SMALL && first_order() => Alone(Sat),
-            Goal::One(_) if size > SEARCHABLE => Alone(Sat),
-            Goal::One(_) => race(Sat, Search, LIKELY),
-        })
-    }
-
     /// The answer of `run` on whichever engine gives one first.
     fn settle<T: Send>(
         &self,
@@ -180,11 +113,15 @@ impl Engines {
 
     /// One model, which has been checked.
     pub fn find(&self, task: Task<'_>, budget: &Budget) -> Result<Option<Checked>, Stop> {
+        let (problem, normal) =
+            (task.problem, Normal::of(task.problem, None, Wanted::OneModel, budget)?);
+        let task = task.on(&normal);
         let choice = self.choose(task, Goal::One(None), budget)?;
         let start = Instant::now();
         let (engine, model) =
             self.settle(choice, budget, |engine, budget| self.find_by(engine, task, budget))?;
-        let checked = |model| verify::confirm(task.problem, model, engine, start.elapsed(), budget);
+        let checked =
+            |model| verify::restore(problem, &normal, model, engine, start.elapsed(), budget);
         model.map(checked).transpose()
     }
 
@@ -210,6 +147,9 @@ impl Engines {
         budget: &Budget,
         best: &mut Option<(Checked, i128)>,
     ) -> Result<(), Stop> {
+        let (original, asked) = (task.problem, objective);
+        let normal = Normal::of(original, Some(asked), Wanted::OneModel, budget)?;
+        let (task, objective) = (task.on(&normal), normal.objective.unwrap_or(asked));
         let (problem, choice) =
             (task.problem, self.choose(task, Goal::One(Some(objective)), budget)?);
         let (start, seen) = (Instant::now(), Mutex::new(None::<(Engine, Model, i128)>));
@@ -237,8 +177,11 @@ impl Engines {
             }
         };
         if let Some((engine, model, value)) = found {
-            let checked = verify::confirm(problem, model, engine, start.elapsed(), &budget)
-                .and_then(|found| verify::confirm_value(problem, found, objective, value, &budget));
+            let checked =
+                verify::restore(original, &normal, model, engine, start.elapsed(), &budget)
+                    .and_then(|found| {
+                        verify::confirm_value(original, found, asked, value, &budget)
+                    });
             match checked {
                 Ok(checked) => *best = Some((checked, value)),
                 Err(stop) => return result.and(Err(stop)),
@@ -249,6 +192,8 @@ impl Engines {
 
     /// Adds the classes and labelled models to `total`, which after a stop holds those seen so far.
     pub fn count(&self, task: Task<'_>, budget: &Budget, total: &mut Count) -> Result<(), Stop> {
+        let normal = Normal::of(task.problem, None, Wanted::EveryClass, budget)?;
+        let task = task.on(&normal);
         let choice = self.choose(task, Goal::All, budget)?;
         let partial = Mutex::new(Count::default());
         let run = |engine, budget: &Budget| {
@@ -266,10 +211,10 @@ impl Engines {
             result.map(|()| count)
         };
         let result = self.settle(choice, budget, run).map(|(_, count)| count);
-        *total += match &result {
+        *total += normal.restore_count(match &result {
             Ok(count) => count.clone(),
             Err(_) => partial.into_inner().unwrap_or_default(),
-        };
+        });
         result.map(drop)
     }
 

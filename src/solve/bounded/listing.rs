@@ -11,7 +11,7 @@ use super::engines::{Choice, Engine, Engines, FEW, Goal, Task, too_many};
 use super::race::Race;
 use super::verify;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Model, Problem, canonical};
+use crate::logic::{Model, Normal, Problem, Wanted, canonical};
 use crate::search::Sink;
 use crate::{mso, sat, search};
 
@@ -25,7 +25,10 @@ impl Engines {
         budget: &Budget,
         sink: Sink<'_>,
     ) -> Result<u64, Stop> {
-        let (problem, choice) = (task.problem, self.choose(task, Goal::All, budget)?);
+        let (problem, normal) =
+            (task.problem, Normal::of(task.problem, None, Wanted::EveryClass, budget)?);
+        let task = task.on(&normal);
+        let choice = self.choose(task, Goal::All, budget)?;
         let (failure, ended) = (OnceLock::new(), AtomicBool::new(false));
         let unconfirmed = AtomicU64::new(0);
         let note = |result: Result<bool, Stop>| {
@@ -35,6 +38,10 @@ impl Engines {
             if ended.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let emit = |engine, model: Model| {
+            let model = match normal.restore(model, budget) {
+                Ok(model) => model,
+                Err(stop) => return note(Err(stop)),
+            };
             let checked = |model: Model| {
                 let confirmed = verify::confirm(problem, model, engine, Duration::ZERO, budget);
                 note(confirmed.map(|checked| {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::engines::{Engine, Engines, Task};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Bound, Evaluator, Model, Objective, Problem};
+use crate::logic::{Bound, Evaluator, Model, Normal, Objective, Problem};
 
 /// The least time that a second engine has for a model that is too much for the evaluator.
 const SECOND_OPINION: Duration = Duration::from_millis(50);
@@ -56,6 +56,29 @@ pub(super) fn confirm(
         None => budget.stats().add("models too large to check twice", 1),
     }
     Ok(Checked { model, is_confirmed: accepted.is_some() })
+}
+
+/// The problem's model for one of its normal form, after [`confirm`].
+///
+/// Where the problem's own wording is too much work to evaluate, as two quantifiers over a large
+/// graph are, the evaluator is given the normal form.
+pub(super) fn restore(
+    problem: &Problem,
+    normal: &Normal,
+    model: Model,
+    finder: Engine,
+    spent: Duration,
+    budget: &Budget,
+) -> Result<Checked, Stop> {
+    let (restored, steps) = (normal.restore(model.clone(), budget)?, steps_for(problem));
+    let is_confirmed = match problem.accepts(&restored, steps, budget) {
+        Err(Stop::Limit(_)) => normal.problem.accepts(&model, steps, budget) == Ok(true),
+        accepted => accepted?,
+    };
+    match is_confirmed {
+        true => Ok(Checked { model: restored, is_confirmed }),
+        false => confirm(problem, restored, finder, spent, budget),
+    }
 }
 
 /// Whether the model satisfies the problem, however long that takes to tell.
