@@ -8,6 +8,7 @@ mod bounds;
 mod build;
 mod canonical;
 pub(crate) mod circuit;
+pub(crate) mod clausal;
 mod dag;
 mod eval;
 mod expand;

@@ -4,6 +4,7 @@
 //! they [`ground`] to few, and otherwise as a [`program`] over bit matrices. Isomorphs are rejected
 //! by canonical [`augment`]ation where the unknowns are sets and binary relations, by double
 //! [`cosets`] where several unknowns are loosely tied, and by an [`orderly`] walk everywhere else.
+//! Where the unknowns include functions, a node is a partly filled set of [`tables`] instead.
 
 mod augment;
 mod burnside;
@@ -23,6 +24,7 @@ mod renamings;
 mod results;
 mod space;
 mod split;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod vectorise;
@@ -149,6 +151,12 @@ fn walk(
     budget: &Budget,
     total: &mut Count,
 ) -> Result<(), Halt> {
+    let mut tables = method::tables(problem, options, goal);
+    // The laws of an algebra would take longer to ground than to search.
+    if let Some(tables) = tables.take_if(|all| options.method == Method::Tables || all.is_algebra())
+    {
+        return tables.run(problem, options, goal, budget, total);
+    }
     let Some(space) = Space::new(problem, options, budget)? else { return Ok(()) };
     let stats = budget.stats();
     // Someone who has chosen how to search wants to see a search.
@@ -175,7 +183,7 @@ fn walk(
             if options.walk == Some(Walk::Breadth) { "breadth first" } else { direction },
         );
     }
-    method::run(&space, goal, budget, total)
+    method::run(&space, tables, goal, budget, total)
 }
 
 /// The problem cut into the levels of its lattice: the models with one number of tuples each.

@@ -1,5 +1,6 @@
 //! Seeded random problems and their brute-force answers, for testing the engines.
 
+mod algebra;
 mod facts;
 mod reword;
 
@@ -12,6 +13,7 @@ use super::{
 };
 use super::{Points, Problem, Quantifier, Role, Sense, SortId, TupleSet, WeightId};
 use crate::budget::Budget;
+pub(crate) use algebra::algebra;
 pub(crate) use facts::with_facts;
 pub(crate) use reword::reworded;
 

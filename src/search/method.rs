@@ -2,9 +2,10 @@
 
 use super::results::{Goal, Halt};
 use super::space::Space;
+use super::tables::Tables;
 use super::{Method, Options, augment, cosets, orderly, split};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Count, Shard};
+use crate::logic::{Count, Problem, Shard};
 
 /// The intervals, some tens of milliseconds' worth, that go into finding out which method is best.
 const TRIAL: u64 = 1 << 15;
@@ -16,9 +17,20 @@ const COSET_POINTS: std::ops::RangeInclusive<usize> = 4..=16;
 /// The share of random combinations that must be models for double cosets to beat the orderly walk.
 const LOOSE: f64 = 1.0 / 256.0;
 
+/// The tables of a problem that has functions, unless the options are about another method.
+pub(super) fn tables(problem: &Problem, options: &Options, goal: Goal<'_>) -> Option<Tables> {
+    let is_usual = options.method == Method::Auto
+        && options.walk.is_none()
+        && options.store == crate::perm::StoreKind::Automaton;
+    let is_wanted = is_usual || options.method == Method::Tables;
+    (is_wanted && options.prune && options.eliminate_isomorphs)
+        .then(|| Tables::of(problem, goal))?
+}
+
 /// Walks the space by the method of its options; by the usual one where that cannot take it.
 pub(super) fn run(
     space: &Space<'_>,
+    tables: Option<Tables>,
     goal: Goal<'_>,
     budget: &Budget,
     total: &mut Count,
@@ -41,6 +53,9 @@ pub(super) fn run(
     if let Some(plan) = augmentation {
         stats.set("search method", "canonical augmentation");
         return split::run(space, &plan, goal, budget, total);
+    }
+    if let Some(tables) = tables {
+        return tables.run(space.problem, options, goal, budget, total);
     }
     stats.set("search method", "orderly");
     split::run(space, &orderly::Sequence::new(space), goal, budget, total)

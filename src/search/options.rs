@@ -28,6 +28,8 @@ pub(crate) enum Method {
     /// ReMo's: combine the classes of each unknown through the renamings that remain
     #[value(alias = "remo")]
     Cosets,
+    /// Fill in the tables of the functions, a value at a time
+    Tables,
 }
 
 /// How to search.
