@@ -22,7 +22,7 @@ pub use crate::automata::partition::Algorithm;
 pub use crate::formats::Diagnostic;
 pub use crate::formats::graph::Format as GraphFormat;
 pub use crate::graph::Merge;
-pub use crate::graph::decimal::Mark as DecimalMark;
+pub use crate::graph::decimal::{Decimal, Mark as DecimalMark};
 pub use crate::graph::decomposition::Heuristic;
 pub use crate::hors::Acceptance;
 pub use crate::lang::Scope;

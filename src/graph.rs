@@ -2,10 +2,8 @@
 
 mod accidents;
 mod attribute;
-#[allow(dead_code)]
 pub(crate) mod decimal;
 pub(crate) mod decomposition;
-#[allow(dead_code)]
 mod hypergraph;
 mod simple;
 pub(crate) mod term;

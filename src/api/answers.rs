@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use super::{Diagnostic, Instance, Outcome, Part, Place, Style, Tally, Value, Verdict, written};
 use crate::formats::graph::write_graph6;
+use crate::graph::decimal::Decimal;
 use crate::report::answer::graph_of;
 use crate::solve::Table;
 
@@ -31,7 +32,14 @@ impl Outcome {
     }
 
     /// The objective's value in the model. It is the optimum unless the verdict is unknown.
+    ///
+    /// It is `None` also if the value is not whole: see [`Outcome::decimal_objective`].
     pub fn objective(&self) -> Option<i128> {
+        self.details.objective?.whole()
+    }
+
+    /// The objective's exact value in the model, whole or not.
+    pub fn decimal_objective(&self) -> Option<Decimal> {
         self.details.objective
     }
 
@@ -182,7 +190,7 @@ impl Tally {
     }
 
     /// The count for each value of [the term](crate::Options::by) that some model has, ascending.
-    pub fn by(&self) -> &[(i128, Tally)] {
+    pub fn by(&self) -> &[(Decimal, Tally)] {
         self.by.as_deref().unwrap_or_default()
     }
 

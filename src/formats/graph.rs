@@ -103,6 +103,7 @@ pub(crate) fn read(source: &Source, options: Options<'_>) -> Result<Reading, Dia
     }
     if let Some(attribute) = options.names {
         vertices::rename(&mut graph, attribute)?;
+        graph.is_renamed = true;
     }
     let (vertices, edges) = (graph.vertex_count() as usize, graph.edge_count() as usize);
     for (columns, count) in

@@ -13,8 +13,8 @@ const MAX_DIGITS: usize = 38;
 const MAX_EXPONENT: i32 = 400;
 /// Up to this many digits, a float prints as the decimal that it was made from.
 const FLOAT_DIGITS: usize = 15;
-/// Scaled weights sum to less than this, which leaves the engines room in 64 bits for a few factors.
-const MAX_TOTAL: i128 = 1 << 56;
+/// Scaled weights sum to less than this, which leaves the engines room in 128 bits.
+const MAX_TOTAL: i128 = 1 << 96;
 
 /// What programs write for a value that is missing.
 pub(crate) const MISSING: [&str; 9] =
@@ -37,16 +37,17 @@ pub enum Mark {
     Comma,
 }
 
-/// `digits` times ten to the `exponent`. The digits do not end in 0, so equal numbers are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Decimal {
+/// An exact decimal number. It prints with all its digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Decimal {
+    /// They do not end in 0, so equal numbers are equal.
     digits: i128,
     exponent: i32,
 }
 
 impl Decimal {
     /// The number `units / 10^places`.
-    pub fn scaled(units: i128, places: u32) -> Decimal {
+    pub(crate) fn scaled(units: i128, places: u32) -> Decimal {
         Decimal::new(units, -(places as i32))
     }
 
@@ -61,7 +62,7 @@ impl Decimal {
     ///
     /// A float that is printed with surplus digits, as NumPy's `1.000000000000000056e-01` is, stands
     /// for the shortest decimal that gives that float.
-    pub fn parse(text: &str, mark: char) -> Option<Decimal> {
+    pub(crate) fn parse(text: &str, mark: char) -> Option<Decimal> {
         if let Ok(whole) = text.parse::<i64>() {
             return Some(Decimal::new(whole.into(), 0));
         }
@@ -104,17 +105,17 @@ impl Decimal {
     }
 
     /// The number that a text spells with a decimal point, or else with a decimal comma.
-    pub fn parse_either(text: &str) -> Option<Decimal> {
+    pub(crate) fn parse_either(text: &str) -> Option<Decimal> {
         Decimal::parse(text, '.').or_else(|| Decimal::parse(text, ','))
     }
 
     /// The number of digits after the point.
-    pub fn places(self) -> u32 {
+    pub(crate) fn places(self) -> u32 {
         (-self.exponent).max(0) as u32
     }
 
     /// The number times `10^places`, rounded to the nearest, unless that outgrows 128 bits.
-    pub fn units(self, places: u32) -> Option<i128> {
+    pub(crate) fn units(self, places: u32) -> Option<i128> {
         let shift = self.exponent + places as i32;
         match 10i128.checked_pow(shift.unsigned_abs()) {
             _ if self.digits == 0 => Some(0),
@@ -129,14 +130,19 @@ impl Decimal {
         self.units(0).filter(|_| self.places() == 0)
     }
 
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+    }
+
     /// The sum, unless it needs too many digits.
-    pub fn plus(self, other: Decimal) -> Option<Decimal> {
+    pub(crate) fn plus(self, other: Decimal) -> Option<Decimal> {
         let places = self.places().max(other.places());
         Some(Decimal::scaled(self.units(places)?.checked_add(other.units(places)?)?, places))
     }
 
     /// Whether it is the smaller, unless telling needs too many digits.
-    pub fn is_below(self, other: Decimal) -> Option<bool> {
+    pub(crate) fn is_below(self, other: Decimal) -> Option<bool> {
         let places = self.places().max(other.places());
         Some(self.units(places)? < other.units(places)?)
     }
@@ -228,7 +234,7 @@ pub(crate) fn numbers(attribute: &Attribute) -> Result<Vec<Option<Decimal>>, Unr
 /// A column of numbers as integers: each is so many units of `10^-places`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Scaled {
-    pub units: Vec<Option<i64>>,
+    pub units: Vec<Option<i128>>,
     pub places: u32,
     /// Whether digits were lost, because the sum of all would not have fitted.
     pub rounded: bool,
@@ -244,7 +250,7 @@ pub(crate) fn scale(numbers: &[Option<Decimal>]) -> Result<Scaled, Unreadable> {
     let fewer = || Vec::from_iter(1..=needed).partition_point(|&places| fits(places)) as u32;
     let places = if fits(needed) { needed } else { fewer() };
     let unit = |(index, number): (u32, &Option<Decimal>)| {
-        let units = number.map(|number| i64::try_from(number.units(places)?).ok());
+        let units = number.map(|number| number.units(places).filter(|it| it.abs() < MAX_TOTAL));
         units.map(|units| units.ok_or(Unreadable::TooLarge(index))).transpose()
     };
     let units = (0..).zip(numbers).map(unit).collect::<Result<_, _>>()?;
@@ -317,9 +323,9 @@ mod tests {
             scaled(&["1.5", "", "-.25", "3e2"]),
             Ok(Scaled { units, places: 2, rounded: false })
         );
-        let units = vec![Some(66_666_666_666_667), Some(10i64.pow(16))];
+        let units = vec![Some(66_666_666_666_667), Some(10i128.pow(28))];
         let rounded = Scaled { units, places: 14, rounded: true };
-        assert_eq!(scaled(&["0.6666666666666666", "100"]), Ok(rounded));
-        assert_eq!(scaled(&["1", "1e19"]), Err(Unreadable::TooLarge(1)));
+        assert_eq!(scaled(&["0.6666666666666666", "1e14"]), Ok(rounded));
+        assert_eq!(scaled(&["1", "1e29"]), Err(Unreadable::TooLarge(1)));
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Graph {
     /// The name of each vertex; if there are none, vertex `v` is called `first_number + v`.
     pub names: Vec<Box<str>>,
     pub first_number: u32,
+    /// Whether the user chose the attribute that the names come from.
+    pub is_renamed: bool,
     /// Whether the file gave directions. Either way an edge runs from its first end to its last.
     pub directed: bool,
     /// The edges, ascending, that stand for an arc each way: the undirected ones among directed
@@ -113,7 +115,8 @@ impl Graph {
     /// What people call the vertices, if the attribute `name` or `label` tells them all apart.
     pub fn labels(&self) -> Option<Vec<Box<str>>> {
         let names = |name| self.names_from(self.vertex_attribute(name)?).ok();
-        names("name").or_else(|| names("label"))
+        let labels = names("name").or_else(|| names("label"));
+        labels.filter(|labels| !self.is_renamed && *labels != self.names)
     }
 
     /// The graph with an edge each way for each that stands for two arcs.
@@ -135,6 +138,7 @@ impl Graph {
         let mut graph = Graph {
             names: self.names.clone(),
             first_number: self.first_number,
+            is_renamed: self.is_renamed,
             directed: self.directed,
             two_way: places.filter(|&(_, &edge)| self.is_two_way(edge)).map(|(at, _)| at).collect(),
             vertex_attributes: self.vertex_attributes.clone(),

@@ -35,6 +35,8 @@ pub(crate) struct Notation {
 pub struct Instance {
     /// The names of the atoms of all types, shared by the models of an enumeration.
     pub(crate) atoms: Arc<Vec<String>>,
+    /// What people call them, where a given graph's attribute says so.
+    pub(crate) labels: Option<Arc<Vec<String>>>,
     /// The atoms of each type or signature.
     pub(crate) types: Vec<Table>,
     pub(crate) relations: Vec<Table>,
@@ -42,6 +44,13 @@ pub struct Instance {
     pub(crate) witnesses: Vec<Table>,
     pub(crate) backdrop: Backdrop,
     pub(crate) notation: Arc<Notation>,
+}
+
+impl Instance {
+    /// The names of the atoms in text and pictures.
+    pub(crate) fn shown(&self) -> &Vec<String> {
+        self.labels.as_ref().unwrap_or(&self.atoms)
+    }
 }
 
 /// A run of a system, or the states of a temporal instance.

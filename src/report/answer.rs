@@ -120,8 +120,9 @@ impl<'a> Style<'a> {
         match value {
             Value::Truth(truth) => write!(out, "{truth}")?,
             Value::Integer(integer) => write!(out, "{integer}")?,
+            Value::Decimal(number) => write!(out, "{number}")?,
             Value::Tuples(one) if self.json => json::tuples(out, &one.relations[0], &one.atoms)?,
-            Value::Tuples(one) => return text::rows(out, &one.relations[0], &one.atoms, 0),
+            Value::Tuples(one) => return text::rows(out, &one.relations[0], one.shown(), 0),
         }
         out.write_all(if self.json { b"}\n" } else { b"\n" })
     }

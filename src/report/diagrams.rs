@@ -63,8 +63,13 @@ pub(crate) fn sketch((title, sketch): &(String, Sketch)) -> Result<Drawing, Diag
 pub(crate) fn decomposition(graph: &Graph, tree: &Decomposition) -> Drawing {
     let largest = tree.width() as usize + 1;
     let is_uniform = (0..tree.len()).all(|bag| tree.bag(bag).len() == largest);
+    let labels = graph.labels();
+    let name = |vertex: u32| match &labels {
+        Some(labels) => labels[vertex as usize].to_string(),
+        None => graph.name(vertex),
+    };
     let node = |bag| Node {
-        label: Vec::from_iter(tree.bag(bag).iter().map(|&vertex| graph.name(vertex))).join(", "),
+        label: Vec::from_iter(tree.bag(bag).iter().map(|&vertex| name(vertex))).join(", "),
         emphasised: !is_uniform && tree.bag(bag).len() == largest,
         ..Node::default()
     };

@@ -49,7 +49,7 @@ fn eponyms(model: &Instance) -> impl DoubleEndedIterator<Item = &Table> {
 /// `None` if no constant does.
 pub(super) fn eponymous(model: &Instance) -> Option<Vec<String>> {
     let mut constants = eponyms(model).rev().peekable();
-    let mut names = constants.peek().map(|_| model.atoms.to_vec())?;
+    let mut names = constants.peek().map(|_| model.shown().clone())?;
     for table in constants {
         table.cells.iter().for_each(|&atom| names[atom as usize].clone_from(&table.name));
     }

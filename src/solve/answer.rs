@@ -8,6 +8,7 @@ use super::proof::Diagram;
 use super::{Instance, Trace, scheme};
 use crate::automata::explicit::Nfa;
 use crate::formats::Source;
+use crate::graph::decimal::Decimal;
 use crate::span::Span;
 
 /// The answer to one property or command.
@@ -49,7 +50,7 @@ pub struct Tally {
     /// The count at each choice of sizes that was finished.
     pub(crate) sizes: Vec<(String, Tally)>,
     /// The count for each value of a term that some model has, if that was asked for.
-    pub(crate) by: Option<Vec<(i128, Tally)>>,
+    pub(crate) by: Option<Vec<(Decimal, Tally)>>,
 }
 
 /// What a term, a formula or an integer comes to in a model.
@@ -60,6 +61,8 @@ pub enum Value {
     Truth(bool),
     /// That of an integer.
     Integer(i128),
+    /// That of a number that is not whole.
+    Decimal(Decimal),
     /// That of a term: an instance whose one relation is called `value`.
     Tuples(Instance),
 }
@@ -115,7 +118,7 @@ pub(crate) struct Cause {
 pub(crate) struct Details {
     /// The command's place in its file, from 0.
     pub command: Option<usize>,
-    pub objective: Option<i128>,
+    pub objective: Option<Decimal>,
     pub failing_part: Option<Part>,
     /// It holds only because nothing satisfies the axioms.
     pub vacuous: bool,

@@ -22,6 +22,7 @@ pub(super) mod verify;
 
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
+use crate::graph::decimal::Decimal;
 pub(crate) use crate::lang::{Scope, given::Given};
 use crate::logic::{Model, Problem, Sense};
 use crate::solve::{Options, Outcome, Sink, Verdict};
@@ -150,6 +151,7 @@ impl<'a> Solver<'a> {
             outcome.model = Some(self.space.instance(&problem.bounds, &model, &witnesses));
             outcome.notes.extend(self.space.spelling(&model));
             if let Some(objective) = self.space.spec.objective {
+                let value = Decimal::scaled(value, self.space.spec.objective_places);
                 outcome.details.objective = Some(value);
                 outcome.notes.push(match (result, objective.sense) {
                     (Err(_), _) => format!("the best so far is {value}"),

@@ -304,10 +304,7 @@ impl<'a> Question<'a> {
             Some(term) if about == About::Count => self.with_term(theory, term)?,
             _ => Spec { objective, ..theory.spec.clone() },
         };
-        if about == About::Objective && spec.objective_places > 0 {
-            let error = Diagnostic::new("the objective has decimal places");
-            return Err(error.help("multiply it by a power of ten"));
-        } else if matches!(about, About::Models | About::Count) {
+        if matches!(about, About::Models | About::Count) {
             spec.growth.enough = None;
         }
         Ok(Spec { properties, ..spec })

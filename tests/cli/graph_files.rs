@@ -63,6 +63,63 @@ fn bad_input_is_refused_with_its_place_and_nothing_is_overwritten() {
     assert_eq!(folder.read("g.txt"), "a b\n");
 }
 
+const TREE: &str = "graph weight w : E set T : E axiom connected(V, T)";
+
+#[test]
+fn decimal_weights_are_exact_on_every_engine() {
+    let spec = |rest: &str| format!("{TREE} weight toll : E {rest}");
+    let folder = Scratch::with(&[
+        ("g.csv", "from;to;w;toll\na;b;0,1;3\nb;c;0,2;1\na;c;2,5E-1;0,5\n".to_owned()),
+        ("long.csv", "from,to,w,toll\na,b,0.30000000000000004,1\nb,c,1234.5,1\n".to_owned()),
+        ("least.remo", spec("minimize w(T)")),
+        ("mixed.remo", spec("maximize 0.5 * w(T) - toll(T) + #T")),
+        ("budget.remo", spec("axiom w(T) = 0.3 || w(T) + toll(T) < 2")),
+        ("limit.remo", spec("axiom all e: T | w(e) <= 0.3 || w(e) > 1")),
+    ]);
+    for engine in ["search", "sat", "automaton"] {
+        let run = |rest: &str| folder.remo(&format!("{rest} --engine {engine}")).out;
+        assert!(run("find least.remo --graph g.csv --json").contains("\"objective\": 0.3,"));
+        assert!(run("find mixed.remo --graph g.csv").contains("the maximum is 0.725\n"));
+        assert!(run("find least.remo --graph long.csv").contains("is 1234.80000000000000004\n"));
+    }
+    let count = |rest: &str| folder.remo(&format!("count {rest} --json")).json();
+    assert_eq!(count("budget.remo --graph g.csv")["labelled"], "2");
+    assert_eq!(count("limit.remo --graph long.csv")["labelled"], "0");
+    assert_eq!(count("least.remo --graph g.csv --by w(T)")["by"]["0.55"]["labelled"], "1");
+    assert_eq!(folder.remo("eval least.remo w(E) --graph g.csv").out, "0.55\n");
+}
+
+#[test]
+fn a_doubtful_weight_is_refused_and_a_likely_accident_is_noted() {
+    let folder = Scratch::with(&[
+        ("tree.remo", &*format!("{TREE} set terminals : V minimize w(T)")),
+        ("open.tsv", "from\tto\tw\na\tb\t1,250\n"),
+        ("twice.csv", "from,to,w\na,b,5\nb,a,2\n"),
+        ("places.csv", "id,terminal\na,1\nb,0\n"),
+    ]);
+    let find = |rest: &str| folder.remo(&format!("find tree.remo --graph {rest}"));
+    find("open.tsv").assert_refused(&["edge a-b", "1,250", "--decimal"]);
+    assert!(find("open.tsv --decimal comma").out.contains("the minimum is 1.25\n"));
+    assert!(find("twice.csv").err.contains("--simple"));
+    assert!(find("twice.csv --simple").err.contains("--merge"));
+    assert!(find("twice.csv --merge sum").out.contains("the minimum is 7\n"));
+    assert!(find("twice.csv --vertices places.csv").err.contains("--fill terminals=terminal"));
+}
+
+#[test]
+fn people_see_labels_and_json_keeps_the_files_names() {
+    let folder = Scratch::with(&[
+        ("g.dot", "graph { n0 [label=Oslo]; n1 [label=Bergen]; n0 -- n1 }"),
+        ("s.remo", "graph set S : V set F : E axiom S = V[\"Oslo\"] && F = E"),
+    ]);
+    let find = |rest: &str| folder.remo(&format!("find s.remo --graph g.dot {rest}"));
+    assert!(find("").out.contains("Oslo-Bergen") && !find("").out.contains("n0"));
+    assert_eq!(find("--json").json()["model"]["relations"]["S"][0][0], "n0");
+    assert_eq!(find("--json --names label").json()["model"]["relations"]["S"][0][0], "Oslo");
+    find("-o picture.svg");
+    assert!(folder.read("picture.svg").contains("Bergen"));
+}
+
 #[test]
 fn completions_and_the_manual_page_know_every_verb() {
     let folder = Scratch::with(&[("empty", "")]);

@@ -77,7 +77,7 @@ pub(super) fn instance(out: &mut dyn Write, model: &Instance, indent: usize) -> 
     let width =
         tables.iter().map(|(label, ..)| label.chars().count()).max().unwrap_or(0).min(WIDTH);
     let renamed = eponymous(model);
-    let names = renamed.as_ref().unwrap_or(&model.atoms);
+    let names = renamed.as_ref().unwrap_or(model.shown());
     let name = |atom: &u32| visible(&names[*atom as usize]);
     for (label, table, is_type) in tables {
         write!(
@@ -97,7 +97,7 @@ pub(super) fn instance(out: &mut dyn Write, model: &Instance, indent: usize) -> 
         match &table.cells[..] {
             // A constant's own row says which atom bears its name.
             [atom] if is_relation && names[*atom as usize] == table.name => {
-                rows(out, table, &model.atoms, margin)?;
+                rows(out, table, model.shown(), margin)?;
             }
             all @ [first, second, .., last] if is_type && all.len() > LISTED => {
                 let (first, second, last) = (name(first), name(second), name(last));

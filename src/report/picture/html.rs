@@ -117,7 +117,7 @@ fn write_controls(out: &mut dyn Write, section: &Section<'_>, palette: &Palette)
 
 fn write_tables(out: &mut dyn Write, model: &Instance, palette: &Palette) -> io::Result<()> {
     write!(out, r#"<div class="tables">"#)?;
-    let names = eponymous(model).unwrap_or_else(|| model.atoms.to_vec());
+    let names = eponymous(model).unwrap_or_else(|| model.shown().clone());
     let kinds = [("type ", &model.types), ("", &model.relations), ("with ", &model.witnesses)];
     for (kind, table) in kinds.iter().flat_map(|(kind, all)| all.iter().map(move |t| (kind, t))) {
         let (switch, name) = (svg::switch(palette, &table.name), markup(&table.name));
@@ -157,7 +157,7 @@ fn write_rows(out: &mut dyn Write, table: &Table, model: &Instance) -> io::Resul
     for tuple in tuples.take(MAX_ROWS) {
         write!(out, "<tr>")?;
         tuple.iter().try_for_each(|&atom| {
-            write!(out, "<td>{}</td>", markup(&model.atoms[atom as usize]))
+            write!(out, "<td>{}</td>", markup(&model.shown()[atom as usize]))
         })?;
         write!(out, "</tr>")?;
     }

@@ -114,7 +114,7 @@ impl Edges<'_> {
 impl Artist<'_> {
     fn node(&mut self, atom: u32) -> usize {
         *self.nodes[atom as usize].get_or_insert_with(|| {
-            let label = self.model.atoms[atom as usize].clone();
+            let label = self.model.shown()[atom as usize].clone();
             self.drawing.nodes.push(Node { label, ..Node::default() });
             self.drawing.nodes.len() - 1
         })
@@ -126,7 +126,7 @@ impl Artist<'_> {
         let mut groups: Vec<usize> = Vec::new();
         for (at, table) in types.iter().enumerate() {
             for &atom in &table.cells {
-                let (node, name) = (self.node(atom), &self.model.atoms[atom as usize]);
+                let (node, name) = (self.node(atom), &self.model.shown()[atom as usize]);
                 let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '$');
                 let rank = |table: &Table| (!table.name.ends_with(stem), table.cells.len());
                 match groups.get_mut(node) {
@@ -164,7 +164,7 @@ impl Artist<'_> {
             && table.name != "arc";
         for tuple in tuples.filter(|tuple| !undirected || tuple[0] <= tuple[1]) {
             let [first, middle @ .., last] = tuple else { continue };
-            let names = middle.iter().map(|&atom| self.model.atoms[atom as usize].as_str());
+            let names = middle.iter().map(|&atom| self.model.shown()[atom as usize].as_str());
             let label = match Vec::from_iter(names).join(", ") {
                 names if middle.is_empty() => names,
                 names => format!("{}[{names}]", table.name),

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::{Engine, Solver};
 use crate::budget::{Budget, Stop};
+use crate::graph::decimal::Decimal;
 use crate::logic::{
     Comparison, Count, Evaluator, Expr, Model, Node, Objective, Problem, Sense, canonical,
 };
@@ -54,10 +55,13 @@ impl<'a> Solver<'a> {
             labelled: count.labelled,
             ..Tally::default()
         };
+        let number = |value| Decimal::scaled(value, self.space.spec.objective_places);
         Tally {
             stopped: stopped.err().map(|stop| self.reason(&stop)),
             sizes: sizes.into_iter().map(|(size, count)| (size, tally(count))).collect(),
-            by: term.map(|_| by.into_iter().map(|(value, count)| (value, tally(count))).collect()),
+            by: term.map(|_| {
+                by.into_iter().map(|(value, count)| (number(value), tally(count))).collect()
+            }),
             ..tally(total)
         }
     }

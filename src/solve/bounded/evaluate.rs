@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use super::{Engines, Inputs, Refusal, Space, verify};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
+use crate::graph::decimal::Decimal;
 use crate::lang::Text;
 use crate::logic::{
     Bound, Bounds, Columns, Evaluator, Expr, Growth, Kind, Logic, Model, Named, Node, Problem,
@@ -57,7 +58,10 @@ pub(crate) fn evaluate(
     problem.constraints = vec![expr];
     let mut evaluator = Evaluator::new(logic, &problem.bounds, &model, budget);
     Ok(match logic.kind(expr) {
-        Kind::Integer => Value::Integer(evaluator.integer(expr)?),
+        Kind::Integer => {
+            let number = Decimal::scaled(evaluator.integer(expr)?, space.scaling.places(written));
+            number.whole().map_or(Value::Decimal(number), Value::Integer)
+        }
         Kind::Term(columns) => {
             let value = (&"value".to_owned(), &columns[..], evaluator.term(expr)?);
             Value::Tuples(space.tables(&problem.bounds, None, &[value], &[]))
@@ -132,7 +136,8 @@ impl Space<'_> {
     fn atom(&self, name: &str) -> Option<(Columns, TupleSet)> {
         let odd = |c: char| !c.is_alphanumeric();
         let escaped = |atom: &String| name.strip_prefix('_') == Some(&atom.replace(odd, "_"));
-        (0..).zip(self.all_names()).find_map(|(sort, atoms)| {
+        let labels = (0..2).map(|sort| (sort, self.labels(SortId(sort))));
+        (0..).zip(self.all_names()).chain(labels).find_map(|(sort, atoms)| {
             let atoms = atoms?;
             let atom = atoms
                 .iter()

@@ -24,7 +24,7 @@ pub(super) struct Naming {
     edges: Option<Expr>,
     notation: Arc<Notation>,
     /// The names last used, with the number of atoms of each sort that they cover.
-    atoms: Mutex<(Vec<u32>, Arc<Vec<String>>)>,
+    atoms: Mutex<(Vec<u32>, Names)>,
 }
 
 impl Naming {
@@ -93,7 +93,7 @@ impl Space<'_> {
         match (&self.names[sort.index()], &self.ground, sort.0) {
             (Some(names), ..) => names[atom as usize].clone(),
             (_, Ground::Graph(given), 0) => given.graph.name(atom),
-            (_, Ground::Graph(given), 1) => given.edge_name(atom, self.is_directed()),
+            (_, Ground::Graph(given), 1) => given.edge_name(atom, self.is_directed(), false),
             (_, Ground::Graphs(graphs), 1) => {
                 let ends = graphs.pairs(u32::MAX).nth(atom as usize).unwrap_or_default();
                 ends.map(|end| self.atom_name(SortId(0), end)).join(if self.is_directed() {
@@ -119,15 +119,31 @@ impl Space<'_> {
     pub(super) fn atom_names(&self, sort: SortId, size: u32) -> Vec<String> {
         match (&self.names[sort.index()], self.graph()) {
             (None, Some(given)) if sort == SortId(1) && size > 0 => {
-                given.edge_names(self.is_directed())
+                given.edge_names(self.is_directed(), false)
             }
             _ => (0..size).map(|atom| self.atom_name(sort, atom)).collect(),
         }
     }
 
+    /// What people call the atoms of a sort, if a given graph has other names for them.
+    pub(super) fn labels(&self, sort: SortId) -> Option<Vec<String>> {
+        let (given, labels) = self.graph().and_then(|given| Some((given, given.labels()?)))?;
+        match sort.0 {
+            0 => Some(labels.iter().map(ToString::to_string).collect()),
+            1 => Some(given.edge_names(self.is_directed(), true)),
+            _ => None,
+        }
+    }
+
     /// A tuple in words.
     pub(super) fn tuple_name(&self, columns: &[SortId], tuple: &[u32]) -> String {
-        let names = columns.iter().zip(tuple).map(|(&sort, &atom)| self.atom_name(sort, atom));
+        let names = columns.iter().zip(tuple).map(|(&sort, &atom)| match (self.graph(), sort.0) {
+            (Some(given), 0) => given.vertex_name(atom, true),
+            (Some(given), 1) if given.labels().is_some() => {
+                given.edge_name(atom, self.is_directed(), true)
+            }
+            _ => self.atom_name(sort, atom),
+        });
         names.collect::<Vec<_>>().join(" -> ")
     }
 
@@ -209,11 +225,14 @@ impl Space<'_> {
             };
             Table { name, arity: 1, cells }
         };
+        let types = sizes.iter().enumerate().filter(is_shown).map(sort).collect();
+        let (atoms, labels) = self.shared_names(sizes);
         Instance {
-            types: sizes.iter().enumerate().filter(is_shown).map(sort).collect(),
+            types,
             relations: relations.iter().map(table).collect(),
             witnesses: witnesses.iter().map(table).collect(),
-            atoms: self.shared_names(sizes),
+            atoms,
+            labels,
             backdrop: self.backdrop(),
             notation: self.naming.notation.clone(),
         }
@@ -223,13 +242,21 @@ impl Space<'_> {
         self.spec.numbering != Numbering::None && self.names[0].is_none()
     }
 
-    fn shared_names(&self, sizes: Vec<u32>) -> Arc<Vec<String>> {
+    fn shared_names(&self, sizes: Vec<u32>) -> Names {
         let mut last = self.naming.atoms.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if last.0 != sizes {
-            let names =
-                (0..).zip(&sizes).flat_map(|(sort, &size)| self.atom_names(SortId(sort), size));
-            let numerals = || (0..sizes[0]).map(|number| number.to_string()).collect();
-            last.1 = Arc::new(if self.is_in_numerals() { numerals() } else { names.collect() });
+            let sorts = || (0..).map(SortId).zip(&sizes);
+            let names = |(sort, &size)| self.atom_names(sort, size);
+            let labels = |(sort, size): (SortId, &u32)| {
+                self.labels(sort)
+                    .filter(|_| *size > 0)
+                    .unwrap_or_else(|| self.atom_names(sort, *size))
+            };
+            let has_labels = self.graph().is_some_and(|given| given.labels().is_some());
+            last.1 = (
+                Arc::new(sorts().flat_map(names).collect()),
+                has_labels.then(|| Arc::new(sorts().flat_map(labels).collect())),
+            );
             last.0 = sizes;
         }
         last.1.clone()
@@ -250,6 +277,9 @@ impl Space<'_> {
             .then(|| format!("the {kind} is {}", positions::spell(self.symbols(), &labels)))
     }
 }
+
+/// The names of all atoms, and what people call them if that differs.
+type Names = (Arc<Vec<String>>, Option<Arc<Vec<String>>>);
 
 /// A name with its columns and its tuples.
 pub(super) type Valued<'a> = (&'a String, &'a [SortId], TupleSet);

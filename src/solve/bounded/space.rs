@@ -2,6 +2,7 @@
 
 mod atoms;
 mod fixing;
+mod weights;
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
@@ -75,6 +76,7 @@ pub(crate) struct Space<'a> {
     /// The relations that are the same in every frame.
     pub(super) constants: Vec<Option<TupleSet>>,
     weights: Vec<Vec<Option<i64>>>,
+    pub(super) scaling: weights::Scaling,
     /// Whether a formula mentions each relation. A constant that none mentions is left empty.
     used: Vec<bool>,
     pub(super) naming: Naming,
@@ -111,6 +113,7 @@ impl<'a> Space<'a> {
             pinned: vec![Vec::new(); logic.sorts.len()],
             constants: vec![None; logic.relations.len()],
             weights: vec![Vec::new(); spec.weights.len()],
+            scaling: weights::Scaling::default(),
             used,
             naming: Naming::default(),
             places: OnceLock::new(),
@@ -120,7 +123,8 @@ impl<'a> Space<'a> {
         space.fix_sizes(&logic, inputs)?;
         space.fix_growth(inputs);
         space.fix_atoms(&logic)?;
-        space.fix_constants(&logic, &weighed, inputs, budget)?;
+        space.fix_weights(&mut logic, &weighed, inputs)?;
+        space.fix_constants(&logic, inputs, budget)?;
         space.naming = Naming::new(&space, &mut logic, inputs.with_graph);
         space.encode(&mut logic);
         space.negations =
@@ -299,7 +303,7 @@ impl<'a> Space<'a> {
     pub(super) fn encoded(&self, written: Expr) -> Expr {
         match &self.ground {
             Ground::Graphs(graphs) => graphs.replaced.get(&written).copied().unwrap_or(written),
-            _ => written,
+            _ => self.scaling.replaced.get(&written).copied().unwrap_or(written),
         }
     }
 }

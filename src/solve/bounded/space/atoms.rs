@@ -2,6 +2,7 @@
 
 use super::{Ground, Inputs, Space};
 use crate::formats::Diagnostic;
+use crate::graph::composed;
 use crate::logic::{Logic, NamedAtom, Numbering, SortId, TupleSet};
 
 impl Space<'_> {
@@ -75,15 +76,17 @@ impl Space<'_> {
         let names = match (&self.names[sort], &self.ground, sort) {
             (Some(names), ..) => names,
             (_, Ground::Graph(given), 0 | 1) => {
-                let vertices =
-                    || (0..given.graph.vertex_count()).map(|v| given.graph.name(v)).collect();
-                of_graph =
-                    if sort == 0 { vertices() } else { given.edge_names(self.is_directed()) };
+                of_graph = match sort {
+                    0 => (0..given.graph.vertex_count()).map(|v| given.graph.name(v)).collect(),
+                    _ => given.edge_names(self.is_directed(), false),
+                };
                 &of_graph
             }
             _ => &self.pinned[sort],
         };
-        let found = names.iter().position(|known| known == name);
+        let wanted = composed(name);
+        let among = |names: &[String]| names.iter().position(|known| composed(known) == wanted);
+        let found = among(names).or_else(|| among(&self.labels(relation.columns[0])?));
         found.map(|index| index as u32).ok_or_else(|| {
             let message =
                 format!("`{}` has no atom `{}`", logic.sorts[sort].name, name.escape_debug());

@@ -198,15 +198,14 @@ impl Space<'_> {
         let mentioned = given.atoms("E").is_some()
             || on_edges.any(|relation| given.rows(&relation.name).is_some());
         if mentioned && self.names[1].is_none() {
-            self.names[1] = Some(graph.edge_names(self.is_directed()));
+            self.names[1] = Some(graph.edge_names(self.is_directed(), false));
         }
     }
 
-    /// Settles the relations and weights that are the same in every frame.
+    /// Settles the relations that are the same in every frame.
     pub(super) fn fix_constants(
         &mut self,
         logic: &Logic,
-        weighed: &[bool],
         inputs: &Inputs,
         budget: &Budget,
     ) -> Result<(), Refusal> {
@@ -227,21 +226,6 @@ impl Space<'_> {
                     self.constants[id] = Some(graph.relation(relation.role, budget)?);
                 }
             }
-        }
-        for (id, (attribute, sort)) in
-            self.spec.weights.iter().enumerate().filter(|&(id, _)| weighed[id])
-        {
-            let no_graph = || {
-                Diagnostic::new(format!(
-                    "the weight `{attribute}` comes from a graph's file: give one with --graph"
-                ))
-            };
-            let weights = self.graph().ok_or_else(no_graph)?.weights(
-                *sort,
-                attribute,
-                inputs.notify.unwrap_or(|_| {}),
-            )?;
-            self.weights[id] = weights;
         }
         if let Some(given) = &inputs.given {
             self.fix_given(logic, given, budget)?;
@@ -347,6 +331,12 @@ impl Space<'_> {
                 .ok()
                 .filter(|found| found.name == *name || name.len() > 1)
             else {
+                if let Some(near) = graph.like_attribute(sort, name) {
+                    notify(&format!(
+                        "`{name}` is an unknown; to fill it from the graph's attribute `{near}`, \
+                         use --fill {name}={near}"
+                    ));
+                }
                 continue;
             };
             *constant = graph.members(sort, attribute, None).ok();
