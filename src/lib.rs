@@ -50,5 +50,6 @@ mod search;
 mod solve;
 mod span;
 mod threads;
+mod traces;
 
 pub use api::*;

@@ -21,6 +21,7 @@ mod problem;
 pub(crate) mod random;
 mod rewrite;
 mod spec;
+mod temporal;
 mod tuples;
 
 pub(crate) use bounds::{Block, Bound, Bounds};
@@ -33,4 +34,5 @@ pub(crate) use node::{RelId, SortId, VarId, WeightId, wrap};
 pub(crate) use normal::{Normal, Wanted};
 pub(crate) use problem::{Count, Objective, Problem, Sense, Shard};
 pub(crate) use spec::{Function, Growth, Named, NamedAtom, Numbering, Spec, Structure, Symbol};
+pub(crate) use temporal::{Operator, TemporalProblem, Tense};
 pub(crate) use tuples::{Atom, TupleSet};

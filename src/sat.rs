@@ -7,6 +7,7 @@ mod clauses;
 mod elimination;
 mod matrix;
 mod number;
+mod oracle;
 mod paths;
 mod refine;
 mod session;
@@ -18,7 +19,7 @@ mod translate;
 /// The logic's circuit, with closures whose clauses are written on demand.
 mod circuit {
     pub(super) use crate::logic::circuit::*;
-    pub(super) type Circuit = crate::logic::circuit::Circuit<super::paths::Closure>;
+    pub(crate) type Circuit = crate::logic::circuit::Circuit<super::paths::Closure>;
 }
 
 use std::fmt::Write;
@@ -28,10 +29,14 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Canonical, Evaluator, Model, Objective, Problem, Sense, Shard, canonical};
+pub(crate) use circuit::Circuit;
 use circuit::Lit;
 use clauses::Clauses;
 use number::Number;
+pub(crate) use oracle::Oracle;
 use session::Session;
+pub(crate) use solver::Literal;
+pub(crate) use translate::{Label, Leaf, Propositional, ground};
 use translate::{Purpose, Translator};
 
 /// The most tuples whose subsets are written out for a file, where refinement is not to be had.
@@ -170,7 +175,7 @@ pub(crate) fn core(
 ///
 /// Comments give the literal of each tuple that the clauses mention.
 pub(crate) fn dimacs(problem: &Problem, budget: &Budget) -> Result<String, Stop> {
-    let mut translator = Translator::new(problem, None, budget)?;
+    let mut translator = Translator::new(problem, &[], budget)?;
     translator.max_expanded = MAX_EXPANDED_IN_DIMACS;
     let roots = translator.constraints(&problem.constraints, &[], Purpose::OneModel)?;
     let mut clauses = Clauses::default();

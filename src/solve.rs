@@ -18,4 +18,4 @@ pub(crate) use answer::{Cause, Details};
 pub use answer::{Outcome, Part, Place, Tally, Value, Verdict};
 pub use options::Options;
 pub(crate) use question::{Each, Question, Sink};
-pub(crate) use selection::{names, select};
+pub(crate) use selection::{names, provable, select};

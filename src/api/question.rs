@@ -134,6 +134,13 @@ impl<'a> Question<'a> {
         Ok(chosen.into_iter().map(|at| all[at].clone()).collect())
     }
 
+    /// Those of the names that [`prove`](Question::prove) answers: of commands, the temporal checks.
+    pub fn provable_names(&self) -> Result<Vec<String>, Diagnostic> {
+        let provable = self.session.run(|_, _| solve::provable(&self.spec.0, &self.selection))?;
+        let all = self.spec.names();
+        Ok(provable.into_iter().map(|at| all[at].clone()).collect())
+    }
+
     /// The verdict on each property, with a smallest counterexample where it fails; or on each
     /// command.
     ///
@@ -150,7 +157,8 @@ impl<'a> Question<'a> {
         self.ask(|question| question.check(&mut each))
     }
 
-    /// The verdict on each property at every size.
+    /// The verdict on each property at every size; or on each temporal check of an Alloy model,
+    /// within its scope, for traces of any length.
     ///
     /// ```
     /// let spec = remo::Spec::parse("word { a, b }  property p: some a || some b")?;
@@ -277,6 +285,12 @@ impl<'a> Question<'a> {
     /// find a counterexample; or, without `counterexamples`, if `find` would find a model.
     pub fn dimacs(&self, counterexamples: bool) -> Result<String, Error> {
         self.ask(|question| question.dimacs(counterexamples))
+    }
+
+    /// The first command, which must be temporal, as a circuit for a hardware model checker, in the
+    /// AIGER format: `binary`, or as text.
+    pub fn aiger(&self, binary: bool) -> Result<Vec<u8>, Error> {
+        self.ask(|question| question.aiger(binary))
     }
 
     fn ask<T: Send>(

@@ -85,6 +85,9 @@ pub(super) struct Asking {
     /// Exclude instances that exist only because an integer wrapped
     #[arg(long, help_heading = "Alloy models")]
     no_overflow: bool,
+    /// Nest at most so many recursive calls [default: as many as the scope needs]
+    #[arg(long, value_name = "N", help_heading = "Alloy models")]
+    unroll: Option<u32>,
     #[command(flatten)]
     pub fixed: Fixed,
     #[command(flatten)]
@@ -122,6 +125,7 @@ impl Asking {
             solver,
             certify,
             no_overflow: self.no_overflow,
+            unroll: self.unroll,
             with_graph: context.output().is_some_and(Picture::suits),
             ..own
         };

@@ -14,12 +14,13 @@ use crate::api::{Acceptance, Diagnostic, Method, Options, Picture};
   remo prove mutex.remo --automaton invariant.svg
   remo prove protocol.json --method closure --timeout 60
   remo prove colouring.remo --treewidth 2
+  remo prove model.als
   remo prove scheme.hrs")]
 pub(super) struct Args {
-    /// A word, tree or graph spec, a system (.json) or a recursion scheme (.hrs)
+    /// A word, tree or graph spec, a system (.json), a recursion scheme (.hrs) or a temporal Alloy model
     file: PathBuf,
-    /// Prove just this property, in whose name * matches anything; repeatable
-    #[arg(long, value_name = "NAME")]
+    /// Prove just this property or command, in whose name * matches anything; repeatable
+    #[arg(long, visible_alias = "command", value_name = "NAME")]
     property: Vec<String>,
     /// How to find an invariant of a system [default: auto]
     #[arg(long, value_enum)]
@@ -27,6 +28,9 @@ pub(super) struct Args {
     /// Draw each property's minimal automaton, or a system's invariants (.dot, .svg or .html)
     #[arg(long, value_name = "FILE")]
     automaton: Option<PathBuf>,
+    /// Exclude traces that exist only because an integer wrapped
+    #[arg(long, help_heading = "Alloy models")]
+    no_overflow: bool,
     #[command(flatten)]
     width: Width,
     #[command(flatten)]
@@ -84,6 +88,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     let options = Options {
         method: args.method,
         automata,
+        no_overflow: args.no_overflow,
         treewidth: args.width.treewidth,
         pathwidth: args.width.pathwidth,
         acceptance: match args.scheme.acceptance {
@@ -96,7 +101,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     };
     let question = spec.question().session(&context.session).options(options);
     let question = args.property.iter().fold(question, |question, name| question.only(name));
-    context.console.expect(&question.names()?);
+    context.console.expect(&question.provable_names()?);
     let mut kept = Vec::new();
     let status = Printer { context, spec: &spec }.outcomes(|each| {
         question.prove_each(|outcome| {

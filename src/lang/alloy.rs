@@ -68,8 +68,14 @@ mod tests {
             include_str!("../../specs/alloy/rules/string.als"),
             include_str!("../../specs/alloy/rules/t_basic.als"),
         ];
-        let options =
-            Options { states: 2, no_overflow: true, shortest_spelling: true, goal_by_line: true };
+        let options = Options {
+            states: 2,
+            no_overflow: true,
+            shortest_spelling: true,
+            goal_by_line: true,
+            depth: 2,
+            ..Options::default()
+        };
         fuzz::mutants("mutant.als", &samples, |source| {
             let Ok(program) = load(source.clone(), &Files::default()) else { return };
             let plans =

@@ -9,15 +9,30 @@ use super::given::Given;
 use super::{Instance, Scope, Trace, Written};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
-use crate::logic::{Expr, Model, Problem};
+use crate::logic::{Atom, Expr, Model, Problem, TemporalProblem};
 use crate::span::Span;
+
+/// The most states of a lasso.
+pub(crate) const MAX_STATES: u32 = 1000;
+
+/// The greatest depth of recursion, unless the user names one.
+pub(crate) const MAX_RECURSION: u32 = 256;
+
+/// The next depth of recursion to try, up to `most`. It is only half as deep again, since the size
+/// may grow exponentially.
+pub(crate) fn deeper(depth: u32, most: u32) -> Option<u32> {
+    (depth < most).then(|| most.min(depth + 1 + depth / 2))
+}
 
 /// The commands of a file.
 pub(crate) trait Commands: Send + Sync {
     /// In the file's order; there is at least one.
     fn list(&self) -> Vec<Command>;
 
-    /// The frames of the command at this place in the list, smallest first; at least one.
+    /// Whether the models of the command at this place in the list are traces.
+    fn is_temporal(&self, command: usize) -> bool;
+
+    /// Its frames, in the order in which they are tried; at least one.
     fn frames(&self, command: usize, fixed: Fixed<'_>) -> Result<Frames<'_>, Diagnostic>;
 
     /// An expression at a state of the given model. The command at this place gives the scopes
@@ -65,11 +80,17 @@ pub(crate) trait Frame: Send + Sync {
     /// The command's scope, in words.
     fn scope(&self) -> String;
 
+    /// Whether its models are counterexamples. The frames of a chain of commands may differ in it.
+    fn is_check(&self) -> bool;
+
     /// What a user might not expect of the sizes.
     fn notes(&self) -> &[String];
 
     /// The numbers of states of a lasso; `None` if nothing is temporal.
     fn steps(&self) -> Option<RangeInclusive<u32>>;
+
+    /// Whether traces of any length count.
+    fn is_unbounded(&self) -> bool;
 
     /// The bits of an integer.
     fn integer_width(&self) -> u8;
@@ -79,6 +100,14 @@ pub(crate) trait Frame: Send + Sync {
 
     /// The frame as a problem.
     fn encode(&self, how: How, budget: &Budget) -> Result<Box<dyn Encoding + '_>, Stop>;
+
+    /// The frame as a problem about traces of any length; without `goal`, its facts alone.
+    fn encode_unbounded(
+        &self,
+        how: How,
+        goal: bool,
+        budget: &Budget,
+    ) -> Result<TemporalProblem, Stop>;
 }
 
 /// How to encode a frame.
@@ -92,6 +121,27 @@ pub(crate) struct How {
     pub shortest_spelling: bool,
     /// Make each line of the goal a constraint of its own, where that keeps its meaning.
     pub goal_by_line: bool,
+    /// How many recursive calls may be nested.
+    pub depth: u32,
+    pub cut: Cut,
+}
+
+impl Default for How {
+    fn default() -> How {
+        let (no_overflow, shortest_spelling, goal_by_line) = Default::default();
+        How { states: 1, no_overflow, shortest_spelling, goal_by_line, depth: 0, cut: Cut::Fails }
+    }
+}
+
+/// What becomes of a constraint whose truth depends on a recursive call that is too deep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// It fails, so every model is a true one.
+    Fails,
+    /// It holds, so no true model is lost.
+    Holds,
+    /// It holds, and there must be one such: the models are those that the depth leaves open.
+    Needed,
 }
 
 /// Where a constraint comes from.
@@ -120,6 +170,15 @@ pub(crate) trait Encoding: Send + Sync {
 
     /// The places where a formula of a `check` is written.
     fn places(&self, formula: Expr) -> Vec<Written>;
+
+    /// Whether a constraint may depend on a recursive call that is too deep.
+    fn is_cut(&self) -> bool;
+
+    /// The name of each atom.
+    fn atoms(&self) -> &[String];
+
+    /// The atoms that a model uses.
+    fn atoms_in(&self, model: &Model) -> Vec<Atom>;
 
     /// The number of atoms in a model.
     fn size(&self) -> Expr;

@@ -116,6 +116,11 @@ impl<C> Circuit<C> {
         budget.poll()
     }
 
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.gates.len()
+    }
+
     pub fn op(&self, lit: Lit) -> Op {
         self.gates[lit.node()].op
     }

@@ -18,7 +18,7 @@ const MAX_TOTALIZER: i128 = 150_000;
 
 /// `constant` plus the weights of the true literals, which lies within `low..=high`.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Number {
+pub(crate) struct Number {
     constant: i128,
     terms: Vec<(Lit, i128)>,
     pub low: i128,

@@ -22,8 +22,8 @@ pub(super) struct Digraph {
 }
 
 /// A closure whose cells are [`Op::Reach`] nodes.
-pub(super) struct Closure {
-    pub graph: Rc<Digraph>,
+pub(crate) struct Closure {
+    pub(super) graph: Rc<Digraph>,
     /// For each source, the vertices that it may reach, ascending, each with its cell.
     pub rows: Rc<[Vec<(usize, Lit)>]>,
     /// The source and target of each [`Op::Reach`] node. These directly follow the [`Op::Arcs`] node.

@@ -33,7 +33,7 @@ impl<'a> Session<'a> {
         if options.certify {
             solver = Box::new(Certified::new(solver, budget));
         }
-        let translator = Translator::new(problem, objective, budget)?;
+        let translator = Translator::new(problem, objective.as_slice(), budget)?;
         let refiner = Refiner::new(solver, kind, budget);
         Ok(Session { translator, isomorphs: 0, refiner, problem, budget, calls: 0 })
     }

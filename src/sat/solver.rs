@@ -8,7 +8,7 @@ use super::SolverKind;
 use crate::budget::{Budget, Stop};
 
 /// A variable from 1, or its negative, as in DIMACS.
-pub(super) type Literal = i32;
+pub(crate) type Literal = i32;
 
 /// Clauses that have not been handed to a solver yet, and the totals so far.
 #[derive(Clone, Default)]

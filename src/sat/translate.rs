@@ -7,6 +7,7 @@
 mod formula;
 mod skolem;
 mod symmetry;
+mod temporal;
 mod term;
 mod tighten;
 mod view;
@@ -24,6 +25,8 @@ use crate::budget::{Budget, Stop};
 use crate::logic::{Atom, Bounds, Expr, Logic, Model, Node, Problem, RelId, TupleSet, VarId};
 use crate::span::Span;
 use skolem::Witnesses;
+use temporal::Instances;
+pub(crate) use temporal::{Label, Leaf, Propositional, ground};
 
 /// What the circuit is for, which decides how symmetries are best broken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -85,6 +88,8 @@ pub(super) struct Translator<'a> {
     origins: Vec<(Lit, Expr)>,
     memo: Memo,
     witnesses: Witnesses,
+    /// Only for a temporal problem.
+    instances: Option<Instances<'a>>,
 }
 
 /// The literals of a problem.
@@ -99,7 +104,7 @@ impl<'a> Translator<'a> {
     /// Gives the open relations their inputs. `extra` may be translated besides the constraints.
     pub fn new(
         problem: &'a Problem,
-        extra: Option<Expr>,
+        extra: &[Expr],
         budget: &'a Budget,
     ) -> Result<Translator<'a>, Stop> {
         let (logic, bounds) = (&*problem.logic, &problem.bounds);
@@ -119,8 +124,9 @@ impl<'a> Translator<'a> {
             origins: Vec::new(),
             memo: Memo::default(),
             witnesses: Witnesses::new(bounds),
+            instances: None,
         };
-        translator.survey(problem.constraints.iter().copied().chain(extra))?;
+        translator.survey(problem.constraints.iter().chain(extra).copied())?;
         for relation in bounds.open() {
             translator.relations[relation.index()] = Some(Rc::new(translator.unknown(relation)?));
         }

@@ -135,6 +135,8 @@ pub(crate) struct Details {
     pub method: Option<String>,
     /// A system's invariant, with its alphabet.
     pub invariant: Option<(Nfa, Vec<String>)>,
+    /// The invariant that rules out traces of any length.
+    pub clauses: Option<Vec<String>>,
     pub holds_up_to: Option<u64>,
     /// Each configuration of a system's run, spelt out.
     pub run: Option<Vec<String>>,

@@ -49,6 +49,8 @@ pub struct Options {
     pub with_graph: bool,
     /// Commands: exclude models that exist only because an integer wrapped.
     pub no_overflow: bool,
+    /// Commands: the most recursive calls that may be nested; `None` is as many as the scope needs.
+    pub unroll: Option<u32>,
     /// Commands: shrink each model to the fewest atoms.
     pub smallest: bool,
     /// Commands: keep each model as [XML](crate::Outcome::xml) too.
@@ -107,6 +109,7 @@ impl Options {
     pub(crate) fn first_for_commands(&self) -> Option<&'static str> {
         let used = [
             ("--no-overflow", self.no_overflow),
+            ("--unroll", self.unroll.is_some()),
             ("--smallest", self.smallest),
             ("--xml", self.xml),
         ];

@@ -127,6 +127,16 @@ impl<'a> Question<'a> {
         }
     }
 
+    /// The traces of a temporal command in the AIGER format, binary or as text.
+    pub fn aiger(self, binary: bool) -> Result<Vec<u8>, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.aiger(binary),
+            Bounded::Theory(_) => {
+                Err(self.is_not_for("--aiger", "it goes with a temporal Alloy model"))
+            }
+        }
+    }
+
     /// The value of a term, a formula or an integer in the given model, or in a state of its trace.
     pub fn evaluate(self, query: &Source, state: Option<usize>) -> Result<Value, Refusal> {
         match self.bounded()? {
@@ -156,8 +166,13 @@ impl<'a> Question<'a> {
                 Err(Diagnostic::new("--treewidth and --pathwidth are for graph specs").into())
             }
             Content::Theory(theory) => self.prove_for_terms(theory, each),
-            Content::Commands(_) => {
-                Err(self.is_not_for("`remo prove`", "`remo check` runs its commands"))
+            Content::Commands(_) if options.method.is_some() => {
+                Err(self.is_not_for("--method", "it goes with a parameterised system"))
+            }
+            Content::Commands(commands) => {
+                let chosen = selection::provable(self.document, self.selection)?;
+                Runner { chosen, any_length: true, ..self.runner(&**commands)? }
+                    .answer_all(self.jobs, each)
             }
             Content::System(file) => {
                 let properties = self.keep_chosen(&file.properties)?;
@@ -280,6 +295,8 @@ impl<'a> Question<'a> {
             options,
             notify: inputs.notify.unwrap_or(|_| {}),
             budget: budget.clone(),
+            any_length: false,
+            busy: 0.into(),
         })
     }
 

@@ -48,6 +48,18 @@ fn matches(pattern: &str, name: &str) -> bool {
     inside.and_then(|inside| middle.split('*').try_fold(inside, after)).is_some()
 }
 
+/// Those of the [selected](select) that can be proved: all properties, and of commands the temporal
+/// checks.
+pub(crate) fn provable(document: &Document, patterns: &[String]) -> Result<Vec<usize>, Diagnostic> {
+    let mut chosen = select(document, patterns)?;
+    let Content::Commands(commands) = &document.content else { return Ok(chosen) };
+    let list = commands.list();
+    chosen.retain(|&at| list[at].is_check && commands.is_temporal(at));
+    let error =
+        Diagnostic::new("`remo prove` decides an Alloy model's temporal checks, and there is none");
+    if chosen.is_empty() { Err(error.help("`remo check` runs every command")) } else { Ok(chosen) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::matches;

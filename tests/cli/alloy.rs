@@ -4,6 +4,8 @@
 mod counting;
 #[path = "alloy/reading.rs"]
 mod reading;
+#[path = "alloy/recursion.rs"]
+mod recursion;
 #[path = "alloy/traces.rs"]
 mod traces;
 

@@ -16,6 +16,9 @@ pub(in crate::cli) struct Single {
     /// Write the problem for a SAT solver instead of solving it
     #[arg(long, value_name = "FILE")]
     dimacs: Option<PathBuf>,
+    /// Write a temporal command for a hardware model checker instead of solving it (.aig, or .aag as text)
+    #[arg(long, value_name = "FILE", conflicts_with = "dimacs", help_heading = "Alloy models")]
+    aiger: Option<PathBuf>,
     /// Shrink each instance to the fewest atoms
     #[arg(long, help_heading = "Alloy models")]
     smallest: bool,
@@ -32,14 +35,19 @@ impl Single {
 
     /// Whether the answer is printed, and nothing is [exported](Single::export) in its place.
     pub fn is_answer(&self) -> bool {
-        self.dimacs.is_none() && !self.prints_xml()
+        self.dimacs.is_none() && self.aiger.is_none() && !self.prints_xml()
     }
 
     /// The library's options, as far as these set them. Refuses those that would do harm.
     pub fn options(&self, context: &Context) -> Result<Options, Diagnostic> {
-        let extension = self.xml.as_deref().and_then(Path::extension).unwrap_or_default();
-        if ["als", "md"].iter().any(|model| extension.eq_ignore_ascii_case(model)) {
+        let is_model = |path: &Option<PathBuf>| {
+            let extension = path.as_deref().and_then(Path::extension).unwrap_or_default();
+            ["als", "md"].iter().any(|model| extension.eq_ignore_ascii_case(model))
+        };
+        if is_model(&self.xml) {
             return Err(Diagnostic::new("--xml would write over a model"));
+        } else if is_model(&self.aiger) {
+            return Err(Diagnostic::new("--aiger would write over a model"));
         } else if self.prints_xml() && context.common.json {
             return Err(Diagnostic::new("--xml needs a file, since --json takes standard output"));
         }
@@ -54,11 +62,16 @@ impl Single {
         is_check: bool,
         context: &Context,
     ) -> Result<Option<Status>, Failure> {
-        if let Some(path) = &self.dimacs {
-            let text = question.dimacs(is_check)?;
-            write_file(path, |out| out.write_all(text.as_bytes()))?;
+        if let Some(path) = self.dimacs.as_ref().or(self.aiger.as_ref()) {
+            let (format, bytes) = match self.dimacs {
+                Some(_) => ("dimacs", question.dimacs(is_check)?.into_bytes()),
+                None => {
+                    ("aiger", question.aiger(path.extension().is_some_and(|end| end == "aig"))?)
+                }
+            };
+            write_file(path, |out| out.write_all(&bytes))?;
             if context.common.json && path != Path::new("-") {
-                context.print(|out| writeln!(out, "{}", host::written_json("dimacs", path)))?;
+                context.print(|out| writeln!(out, "{}", host::written_json(format, path)))?;
             }
             return Ok(Some(Status::Success));
         } else if self.prints_xml() {

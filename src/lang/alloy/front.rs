@@ -1,11 +1,12 @@
 //! Alloy as a front end: its commands, their plans as frames, and those lowered as encodings.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use super::lower::{self, Lowered, Options};
-use super::program::Program;
+use super::lower::{self, Lowered};
+use super::program::{Program, SigId};
 use super::rescope::Rescoped;
 use super::solution::{Naming, Outline, Solution};
+use super::survey::Survey;
 use super::{dialect, instance, query, resolve, xml};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Files, Source};
@@ -13,7 +14,7 @@ use crate::lang::commands::{
     Command, Commands, Encoding, Fixed, Frame, Frames, How, Origin, Query,
 };
 use crate::lang::{Content, Document, FrontEnd, Instance, Trace, Written};
-use crate::logic::{Expr, Model, Problem};
+use crate::logic::{Atom, Expr, Model, Problem, TemporalProblem};
 
 pub(crate) const FRONT_END: FrontEnd =
     FrontEnd { extensions: &["als", "md"], resembles: dialect::resembles, read };
@@ -35,18 +36,39 @@ struct Loaded {
     files: Files,
 }
 
+impl Loaded {
+    /// For each command of the list, the places in the program of the commands that it chains.
+    fn chains(&self) -> Vec<Range<usize>> {
+        let chains = self.program.commands.chunk_by(|_, later| later.follows);
+        let next = |start: &mut usize, chain: &[_]| {
+            *start += chain.len();
+            Some(*start - chain.len()..*start)
+        };
+        chains.scan(0, next).collect()
+    }
+}
+
 impl Commands for Loaded {
     fn list(&self) -> Vec<Command> {
-        let commands = self.program.commands.iter();
+        let commands = self.chains().into_iter().map(|chain| &self.program.commands[chain.end - 1]);
         commands
             .map(|one| Command { name: one.name.clone(), is_check: one.check, expect: one.expect })
             .collect()
     }
 
+    fn is_temporal(&self, command: usize) -> bool {
+        let last = &self.program.commands[self.chains()[command].end - 1];
+        Survey::of(&self.program, last).is_ok_and(|survey| survey.temporal)
+    }
+
     fn frames(&self, command: usize, fixed: Fixed<'_>) -> Result<Frames<'_>, Diagnostic> {
         let frame = |rescoped| Box::new(Planned { loaded: self, rescoped }) as Box<dyn Frame>;
-        let plans = self.program.rescoped(command, &self.program.commands[command], fixed)?;
-        Ok(plans.into_iter().map(frame).collect())
+        let mut frames = Frames::new();
+        for link in self.chains().swap_remove(command) {
+            let plans = self.program.rescoped(link, &self.program.commands[link], fixed)?;
+            frames.extend(plans.into_iter().map(frame));
+        }
+        Ok(frames)
     }
 
     fn query(
@@ -56,7 +78,13 @@ impl Commands for Loaded {
         at: (&Source, usize),
         budget: &Budget,
     ) -> Result<Result<Query, Stop>, Diagnostic> {
-        query::query((&self.program.sources[0], &self.files), command, fixed, at, budget)
+        query::query(
+            (&self.program.sources[0], &self.files),
+            self.chains()[command].end - 1,
+            fixed,
+            at,
+            budget,
+        )
     }
 }
 
@@ -70,12 +98,20 @@ impl Frame for Planned<'_> {
         self.rescoped.scope.clone()
     }
 
+    fn is_check(&self) -> bool {
+        self.loaded.program.commands[self.rescoped.plan.command].check
+    }
+
     fn notes(&self) -> &[String] {
         &self.rescoped.plan.notes
     }
 
     fn steps(&self) -> Option<RangeInclusive<u32>> {
         self.rescoped.plan.steps.clone()
+    }
+
+    fn is_unbounded(&self) -> bool {
+        self.rescoped.plan.unbounded
     }
 
     fn integer_width(&self) -> u8 {
@@ -87,12 +123,22 @@ impl Frame for Planned<'_> {
     }
 
     fn encode(&self, how: How, budget: &Budget) -> Result<Box<dyn Encoding + '_>, Stop> {
-        let How { states, no_overflow, shortest_spelling, goal_by_line } = how;
-        let options = Options { states, no_overflow, shortest_spelling, goal_by_line };
         let Loaded { program, outline, .. } = self.loaded;
-        let mut lowered = lower::lower(program, &self.rescoped.plan, options, budget)?;
-        self.rescoped.impose(program, &mut lowered);
+        let mut lowered = lower::lower(program, &self.rescoped.plan, how, budget)?;
+        self.rescoped.impose(program, &mut lowered, true);
         Ok(Box::new(Encoded { program, outline, rescoped: &self.rescoped, lowered }))
+    }
+
+    fn encode_unbounded(
+        &self,
+        how: How,
+        goal: bool,
+        budget: &Budget,
+    ) -> Result<TemporalProblem, Stop> {
+        // What is given of single states is left out, which loses no trace.
+        let program = &self.loaded.program;
+        let impose = |lowered: &mut Lowered| self.rescoped.impose(program, lowered, false);
+        lower::lower_unbounded((program, &self.rescoped.plan), how, goal, impose, budget)
     }
 }
 
@@ -134,6 +180,19 @@ impl Encoding for Encoded<'_> {
 
     fn places(&self, formula: Expr) -> Vec<Written> {
         self.lowered.written.iter().filter(|written| written.formula == formula).copied().collect()
+    }
+
+    fn is_cut(&self) -> bool {
+        self.lowered.is_cut
+    }
+
+    fn atoms(&self) -> &[String] {
+        &self.lowered.universe.names
+    }
+
+    fn atoms_in(&self, model: &Model) -> Vec<Atom> {
+        let sigs = self.lowered.sigs[SigId::INT.0..].iter().flatten();
+        sigs.flat_map(|&sig| model.value(sig).flat()).copied().collect()
     }
 
     fn size(&self) -> Expr {

@@ -9,40 +9,33 @@ mod declarations;
 mod expression;
 mod integers;
 mod query;
+mod recursion;
 mod temporal;
+mod unbounded;
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::program::{FieldId, FunctionId, Op, Program, Term};
+use super::program::{FieldId, Op, Program, Term};
 use super::scope::Plan;
 use super::universe::Universe;
 use crate::budget::{Budget, Stop};
 use crate::lang::Written;
+pub(crate) use crate::lang::commands::How as Options;
 use crate::logic::{Block, Bound, Bounds, Expr, Logic, MAX_DEPTH, Node, Problem, RelId, Role};
 use crate::logic::{SortId, TupleSet, VarId};
 use crate::span::Span;
 pub(super) use query::lower_query;
+use recursion::{Call, Recursion};
+use unbounded::Timeline;
+pub(super) use unbounded::lower_unbounded;
 
 const ATOMS: SortId = SortId(0);
 
 type Value = SmallVec<[Expr; 4]>;
 type Built<T = Value> = Result<T, Stop>;
-
-/// How to lower a plan.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    /// The number of states of the lasso; 1 for a static command.
-    pub states: u32,
-    /// Admit only instances that are also instances when integers do not wrap.
-    pub no_overflow: bool,
-    /// Admit no lasso that spells the same trace as a shorter one.
-    pub shortest_spelling: bool,
-    /// Make each line of a `run` a constraint of its own, rather than the whole the last one.
-    pub goal_by_line: bool,
-}
 
 /// Where a constraint comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +60,8 @@ pub(crate) struct Lowered {
     pub written: Vec<Written>,
     /// The number of atoms that the signatures have in any state.
     pub size: Expr,
+    /// Whether a constraint may depend on a recursive call that is too deep.
+    pub is_cut: bool,
     /// The number of states of the lasso.
     pub states: u32,
     pub(super) universe: Universe,
@@ -86,15 +81,7 @@ pub(crate) fn lower(
     budget: &Budget,
 ) -> Result<Lowered, Stop> {
     let mut lowering = Lowering::new(program, plan, options, budget);
-    lowering.declare_lasso();
-    let settled = lowering.declare_relations()?;
-    lowering.constrain_sigs()?;
-    program.field_ids().try_for_each(|field| lowering.constrain_field(field))?;
-    lowering.constrain_facts(&settled)?;
-    if options.shortest_spelling {
-        lowering.forbid_longer_spellings()?;
-    }
-    lowering.constrain_goal()?;
+    lowering.constrain_all()?;
     Ok(lowering.finish())
 }
 
@@ -110,6 +97,10 @@ struct Lowering<'a> {
     fields: Vec<Vec<RelId>>,
     /// The atoms that are in some signature, with the integers and strings: Alloy's `univ`.
     live: Value,
+    /// Whether no atom ever enters or leaves `univ`, so that every value lies within it.
+    is_closed: bool,
+    /// Only on a trace of any length.
+    timeline: Option<Timeline>,
     /// The relation `fun/next`, once it is used.
     successor: Option<Expr>,
     back: Option<RelId>,
@@ -120,8 +111,9 @@ struct Lowering<'a> {
     numeric: Vec<bool>,
     /// The variables that are single atoms.
     scalars: FxHashSet<VarId>,
-    /// By whether integers wrap, the function and the arguments: the result and `may_wrap`.
-    calls: FxHashMap<(bool, FunctionId, Vec<Value>), (Value, bool)>,
+    /// The result of each call, and `may_wrap`.
+    calls: FxHashMap<Call, (Value, bool)>,
+    recursion: Recursion,
     wrapping: bool,
     /// Whether the constraint being built has an integer that may wrap.
     may_wrap: bool,
@@ -152,6 +144,8 @@ impl<'a> Lowering<'a> {
             sigs: Vec::new(),
             fields: Vec::new(),
             live: Value::new(),
+            is_closed: true,
+            timeline: None,
             successor: None,
             back: None,
             loops_to: Vec::new(),
@@ -159,6 +153,7 @@ impl<'a> Lowering<'a> {
             numeric: vec![false; program.locals.len()],
             scalars: FxHashSet::default(),
             calls: FxHashMap::default(),
+            recursion: Recursion::default(),
             wrapping: true,
             may_wrap: false,
             constraints: Vec::new(),
@@ -168,8 +163,20 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn constrain_all(&mut self) -> Built<()> {
+        self.declare_lasso();
+        let settled = self.declare_relations()?;
+        self.constrain_sigs()?;
+        self.program.field_ids().try_for_each(|field| self.constrain_field(field))?;
+        self.constrain_facts(&settled)?;
+        if self.options.shortest_spelling {
+            self.forbid_longer_spellings()?;
+        }
+        self.constrain_goal()
+    }
+
     fn finish(mut self) -> Lowered {
-        let program = self.program;
+        let (program, is_cut) = (self.program, self.settle_cuts());
         let top_level = program.declared().filter(|&sig| program[sig].is_top_level());
         let sizes = top_level.map(|sig| {
             let ever = self.sig(sig);
@@ -189,6 +196,7 @@ impl<'a> Lowering<'a> {
             assertion,
             written,
             size,
+            is_cut,
             states: self.options.states,
             universe,
             sigs,

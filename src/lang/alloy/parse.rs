@@ -353,9 +353,7 @@ impl<'a> Reader<'a> {
     }
 
     fn command(&self, mut parts: Parts, span: Span) -> Parsed<Command> {
-        if let Some(arrow) = parts.accept(Rule::follows) {
-            return self.error(&arrow, "commands chained with `=>` are not supported");
-        }
+        let follows = parts.has(Rule::follows);
         let label = parts.accept(Rule::label).map(|label| self.name(Parts::of(label).demand()));
         let check = parts.demand().as_str() == "check";
         let first = parts.accept(Rule::name).map(|name| self.name(name));
@@ -382,7 +380,7 @@ impl<'a> Reader<'a> {
         let scope = scope.join(" ").trim_end_matches(',').to_owned();
         let expect = parts.accept(Rule::expect).map(|pair| Parts::of(pair).past_keyword());
         let expect = expect.map(|number| self.size(number)).transpose()?.map(|number| number > 0);
-        Ok(Command { label, check, target, overall, limits, scope, expect, span })
+        Ok(Command { label, check, follows, target, overall, limits, scope, expect, span })
     }
 
     fn limit(&self, mut parts: Parts) -> Parsed<Limit> {

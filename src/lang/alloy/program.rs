@@ -136,6 +136,8 @@ pub(super) struct Fact {
 pub(crate) struct Command {
     pub name: String,
     pub check: bool,
+    /// It is chained to the one before with `=>`. A chain counts as one command, named by its last.
+    pub follows: bool,
     /// Whether the file says to expect an instance.
     pub expect: Option<bool>,
     /// The scope as written.

@@ -10,9 +10,9 @@ use super::resolve::{Queried, with_query};
 use super::types::{Column, MAX_ARITY, Type};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Files, Source};
-use crate::lang::commands::{Fixed, Query};
+use crate::lang::commands::{Fixed, MAX_RECURSION, Query, deeper};
 use crate::lang::given::{Given, Rows};
-use crate::logic::TupleSet;
+use crate::logic::{Evaluator, Model, Problem, TupleSet};
 
 /// The expression at a state of the given model, whose atoms and witnesses it may name. The
 /// command at `index` gives the scopes that the model does not.
@@ -55,12 +55,20 @@ pub(super) fn query(
     let options = Options { states: states as u32, ..Options::default() };
     let beyond = || given.error(format!("ends with state {}", states - 1));
     let at = (&term, position(state, states, given.loops_to).ok_or_else(beyond)?);
-    let lowered = lower_query((&program, &rescoped.plan), options, bound, at, budget);
-    Ok(lowered.map(|(mut lowered, [value, unwrapped])| {
-        values.impose(&program, &mut lowered);
+    let at_depth = |depth| {
+        let (options, plan) = (Options { depth, ..options }, &rescoped.plan);
+        let (mut lowered, [value, unwrapped, undefined]) =
+            lower_query((&program, plan), options, bound.clone(), at, budget)?;
+        values.impose(&program, &mut lowered, true);
+        let Problem { logic, bounds, .. } = &lowered.problem;
+        let model = Model::new(bounds.relations.iter().map(|it| it.lower.clone()).collect());
+        let is_defined = !Evaluator::new(logic, bounds, &model, budget).formula(undefined)?;
         let atoms = atom_names(values);
-        Query { problem: lowered.problem, value, unwrapped, atoms }
-    }))
+        Ok(is_defined.then_some(Query { problem: lowered.problem, value, unwrapped, atoms }))
+    };
+    let mut depths = std::iter::successors(Some(1), |&depth| deeper(depth, MAX_RECURSION));
+    let endless = || Stop::Limit(format!("a recursion goes more than {MAX_RECURSION} calls deep"));
+    Ok(depths.find_map(|depth| at_depth(depth).transpose()).unwrap_or_else(|| Err(endless())))
 }
 
 fn atom_names(values: &Values) -> Vec<String> {

@@ -21,10 +21,12 @@ pub(super) struct Rescoped {
 }
 
 impl Rescoped {
-    /// Adds to a problem of the plan what the sizes do not say.
-    pub fn impose(&self, program: &Program, lowered: &mut Lowered) {
-        self.values.iter().for_each(|values| values.impose(program, lowered));
-        for &(sig, least) in &self.least {
+    /// Adds to a problem of the plan what the sizes do not say; of what is `var`, only `with_var`.
+    pub fn impose(&self, program: &Program, lowered: &mut Lowered, with_var: bool) {
+        self.values.iter().for_each(|values| values.impose(program, lowered, with_var));
+        for &(sig, least) in
+            self.least.iter().filter(|it| with_var || !program[it.0].qualifiers.variable)
+        {
             let copies = lowered.sigs[sig.0].clone();
             lowered.require(|logic| {
                 let states: Vec<_> = copies.iter().map(|&copy| logic.relation(copy)).collect();

@@ -341,8 +341,13 @@ impl Resolver {
 
     fn commands(&mut self) -> Resolved<()> {
         let file = self.file(0);
-        for (number, command) in (1..).zip(&file.commands) {
-            let syntax::Command { check, expect, span, overall, .. } = *command;
+        let mut number = 0;
+        for command in &file.commands {
+            let syntax::Command { check, follows, expect, span, overall, .. } = *command;
+            if follows && number == 0 {
+                return self.error(span, "no command comes before this `=>`");
+            }
+            number += usize::from(!follows);
             let body = match &command.target {
                 Target::Block(block) => self.paragraph(block, &mut Place::of(0)),
                 Target::Named(name) => self.target(name, check),
@@ -364,6 +369,7 @@ impl Resolver {
             let command = Command {
                 name,
                 check,
+                follows,
                 expect,
                 scope,
                 span,
@@ -380,6 +386,7 @@ impl Resolver {
             let command = Command {
                 name,
                 check: false,
+                follows: false,
                 expect,
                 scope,
                 span,

@@ -6,13 +6,14 @@ use super::program::{Command, Program, SigId};
 use super::survey::Survey;
 use super::syntax::{Limit, Multiplicity};
 use crate::formats::Diagnostic;
+use crate::lang::commands::MAX_STATES;
 
 /// The most atoms, integers included.
 const MAX_ATOMS: u64 = 1 << 21;
-/// The most states of a trace, and the most sizes that a growing scope tries.
-const MAX_STEPS: u32 = 1000;
 /// The scope of a command that names none.
 pub(super) const DEFAULT_SCOPE: u32 = 3;
+/// The most sizes that a growing scope tries.
+const MAX_ROUNDS: u32 = 1000;
 
 /// A command with all its scopes derived.
 #[derive(Clone, Debug)]
@@ -24,6 +25,8 @@ pub(crate) struct Plan {
     pub longest_sequence: u32,
     /// The numbers of states of a trace; `None` for a static command.
     pub steps: Option<RangeInclusive<u32>>,
+    /// Whether longer traces count too, as in `1.. steps`.
+    pub unbounded: bool,
     /// What a user might not expect of the scopes.
     pub notes: Vec<String>,
     /// The most atoms of each signature that extends another.
@@ -49,9 +52,9 @@ impl Program {
         });
         let rounds = rounds.min().unwrap_or(0);
         let last = if command.check { rounds } else { 0 };
-        if last >= MAX_STEPS {
+        if last >= MAX_ROUNDS {
             return Err(
-                self.error(command.span, format!("a scope may grow {MAX_STEPS} times at most"))
+                self.error(command.span, format!("a scope may grow {MAX_ROUNDS} times at most"))
             );
         }
         let plan = |round| {
@@ -130,6 +133,7 @@ impl<'a> Deriver<'a> {
             return Err(program.error(command.span, message));
         }
         let steps = self.steps(survey.temporal)?;
+        let unbounded = self.special("steps")?.is_some_and(|limit| limit.up_to == Some(None));
         let sizes = self.sizes.iter().map(|size| size.unwrap_or(0)).collect();
         let Deriver { exact, notes, .. } = self;
         Ok(Plan {
@@ -137,6 +141,7 @@ impl<'a> Deriver<'a> {
             width,
             longest_sequence,
             steps,
+            unbounded,
             notes,
             sizes,
             exact,
@@ -280,15 +285,13 @@ impl<'a> Deriver<'a> {
             _ if !temporal => {
                 return self.refuse(limit, "nothing here is temporal, so it has no steps");
             }
-            Some(None) => {
-                return self.refuse(limit, "traces of unbounded length are not supported");
-            }
+            Some(None) => limit.number.max(1)..=MAX_STATES,
             Some(Some(last)) => limit.number.max(1)..=last,
             None if limit.exactly => limit.number.max(1)..=limit.number,
             None => 1..=limit.number,
         };
-        if range.is_empty() || *range.end() > MAX_STEPS {
-            return self.refuse(limit, format!("a trace has from 1 to {MAX_STEPS} states"));
+        if range.is_empty() || *range.end() > MAX_STATES {
+            return self.refuse(limit, format!("a trace has from 1 to {MAX_STATES} states"));
         }
         Ok(Some(range))
     }

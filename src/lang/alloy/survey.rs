@@ -1,8 +1,8 @@
-//! What a command reaches: its strings, whether it is temporal, and any recursion.
+//! What a command reaches: its strings, and whether it is temporal.
 
 use std::collections::BTreeSet;
 
-use super::program::{Command, Op, Program, Term};
+use super::program::{Command, FunctionId, Op, Program, Term};
 use super::syntax::{Binary, Unary};
 use crate::formats::Diagnostic;
 
@@ -54,14 +54,26 @@ impl Survey {
                     let body = program[id].body.as_ref().expect("a called function is resolved");
                     self.heights[id.0] = Some(Some(self.visit(program, body, depth + 1)?));
                 }
-                let recursive = || {
-                    let message = format!("`{}` is recursive", program[id].name);
-                    program.error(term.span, message).help("a closure, `^r`, often says the same")
-                };
-                height += self.heights[id.0].flatten().ok_or_else(recursive)? + 1;
+                let is_recursive = self.heights[id.0] == Some(None);
+                if is_recursive && !self.temporal && passes_on(program, id, &term.operands) {
+                    let name = &program[id].name;
+                    let message =
+                        format!("`{name}` is recursive with the same arguments, so it never ends");
+                    return Err(program.error(term.span, message));
+                }
+                // How deep a recursion goes is limited where it is unrolled.
+                height += self.heights[id.0].flatten().unwrap_or(0) + 1;
             }
             _ => {}
         }
         if height > MAX_HEIGHT { Err(too_deep()) } else { Ok(height) }
     }
+}
+
+/// Whether the arguments are the function's own parameters.
+fn passes_on(program: &Program, id: FunctionId, arguments: &[Term]) -> bool {
+    let parameters = program[id].signature.iter().flat_map(|signature| &signature.parameters);
+    parameters
+        .zip(arguments)
+        .all(|(own, given)| matches!(given.op, Op::Local(local) if local == own.local))
 }

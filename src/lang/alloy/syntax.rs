@@ -210,6 +210,8 @@ pub(super) enum Target {
 pub(super) struct Command {
     pub label: Option<String>,
     pub check: bool,
+    /// It is chained to the one before with `=>`.
+    pub follows: bool,
     pub target: Target,
     pub overall: Option<u32>,
     pub limits: Vec<Limit>,

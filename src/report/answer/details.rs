@@ -24,6 +24,7 @@ pub(super) fn keys(details: &Details) -> Vec<(&'static str, String)> {
     add("unconfirmed", flag(details.unconfirmed));
     add("method", details.method.as_deref().map(Value::from));
     add("invariant", details.invariant.as_ref().map(|(nfa, names)| automaton_to_json(nfa, names)));
+    add("invariant_clauses", details.clauses.as_deref().map(Value::from));
     add("vacuous", flag(details.vacuous));
     add("core", details.core.as_ref().map(|core| core.iter().map(cause).collect()));
     add("holds_up_to", details.holds_up_to.map(Value::from));

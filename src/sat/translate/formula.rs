@@ -12,7 +12,11 @@ use crate::sat::paths::Incidence;
 
 impl Translator<'_> {
     pub(super) fn formula(&mut self, formula: Expr) -> Result<Lit, Stop> {
-        self.remembered(formula, |memo| &mut memo.formulas, Self::new_formula)
+        let translate = |this: &mut Self, node: &Node| match this.instance(formula)? {
+            Some(input) => Ok(input),
+            None => this.new_formula(node),
+        };
+        self.remembered(formula, |memo| &mut memo.formulas, translate)
     }
 
     fn new_formula(&mut self, node: &Node) -> Result<Lit, Stop> {

@@ -154,7 +154,7 @@ impl Translator<'_> {
     }
 
     /// Whether a variable is running through the atoms of its domain.
-    fn varies(&self, var: crate::logic::VarId) -> bool {
+    pub(super) fn varies(&self, var: crate::logic::VarId) -> bool {
         self.bindings[var.index()].identity < self.last_identity
     }
 

@@ -1,9 +1,11 @@
 //! The verdict of one command: the search for a model through its frames and lengths of trace.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::evaluate::blame;
-use super::longest;
+use super::unrolling::FIRST_DEPTH;
+use super::{lengths, longest};
 use crate::budget::{Budget, Stop};
 use crate::formats::Source;
 use crate::lang::commands::{Command, Encoding, Frame, Frames, How};
@@ -18,26 +20,29 @@ pub(super) struct Search<'a> {
     pub engines: &'a Engines,
     pub options: &'a Options,
     pub budget: &'a Budget,
+    /// See [`Runner`](super::Runner).
+    pub any_length: bool,
+    pub busy: &'a AtomicUsize,
 }
 
 /// A problem that was solved, with its model if it has one.
-struct Attempt<'a> {
-    encoding: Box<dyn Encoding + 'a>,
-    states: u32,
-    found: Option<Checked>,
+pub(super) struct Attempt<'a> {
+    pub encoding: Box<dyn Encoding + 'a>,
+    pub states: u32,
+    pub found: Option<Checked>,
 }
 
 impl Search<'_> {
-    pub fn encode<'f>(
-        self,
-        frame: &'f dyn Frame,
-        states: u32,
-    ) -> Result<Box<dyn Encoding + 'f>, Stop> {
-        let Options { no_overflow, core: goal_by_line, .. } = *self.options;
-        frame.encode(
-            How { states, no_overflow, shortest_spelling: false, goal_by_line },
-            self.budget,
-        )
+    /// How the options have a lasso of so many states encoded, at the first depth of recursion.
+    pub fn how(self, states: u32) -> How {
+        let Options { no_overflow, core: goal_by_line, unroll, .. } = *self.options;
+        let depth = FIRST_DEPTH.min(unroll.unwrap_or(FIRST_DEPTH));
+        How { states, no_overflow, goal_by_line, depth, ..How::default() }
+    }
+
+    /// Whether each command under way could have a second thread.
+    pub fn has_spare_thread(self) -> bool {
+        2 * self.busy.load(Relaxed) <= self.engines.search.jobs
     }
 
     /// The outcome of the command at this place, with the reason if it is unknown.
@@ -50,7 +55,9 @@ impl Search<'_> {
         let mut outcome = Outcome::new(&command.name, Verdict::Unknown, frames[0].scope());
         (outcome.expected, outcome.details.command) = (command.expect, Some(place));
         self.budget.stats().begin(&command.name);
+        self.busy.fetch_add(1, Relaxed);
         let stop = self.decide(command.is_check, frames, &mut outcome).err();
+        self.busy.fetch_sub(1, Relaxed);
         if let Some(stop) = &stop {
             (outcome.verdict, outcome.summary) = (Verdict::Unknown, stop.to_string());
         }
@@ -63,21 +70,47 @@ impl Search<'_> {
         frames: &Frames<'_>,
         outcome: &mut Outcome,
     ) -> Result<(), Stop> {
+        let [with_model, without] = match is_check {
+            true => [Verdict::Fails, Verdict::Holds],
+            false => [Verdict::Found, Verdict::None],
+        };
+        // The last `run` of a chain that had a model.
+        let mut earlier: Option<(&dyn Frame, Attempt<'_>)> = None;
         for (round, frame) in (1..).zip(frames) {
-            let started = Instant::now();
-            let mut attempt = self.shortest(&**frame)?;
+            let (frame, started) = (&**frame, Instant::now());
+            outcome.summary = frame.scope();
+            let (mut attempt, proof) = match earlier.as_ref().filter(|_| !frame.is_check()) {
+                Some((_, base)) => (self.extend(base, frame)?, None),
+                None => self.shortest(frame)?,
+            };
             outcome.notes = frame.notes().to_vec();
-            if attempt.found.is_some() && self.options.smallest {
-                attempt = self.shrink(&**frame, attempt, outcome)?;
+            let is_last = round == frames.len() || frame.is_check() == attempt.found.is_some();
+            let mut shown = frame;
+            if !is_last {
+                earlier = attempt.found.is_some().then_some((frame, attempt)).or(earlier);
+                continue;
+            } else if attempt.found.is_none()
+                && !frame.is_check()
+                && let Some(base) = earlier
+            {
+                (shown, attempt) = base;
+                outcome.summary = shown.scope();
+                outcome.notes.push("the next run of the chain cannot extend this instance".into());
+            } else if attempt.found.is_some()
+                && self.options.smallest
+                && (frame.is_check() || round == 1)
+            {
+                attempt = self.shrink(frame, attempt, outcome)?;
             }
             if let Some(found) = &attempt.found {
-                outcome.verdict = if is_check { Verdict::Fails } else { Verdict::Found };
-                self.present(&**frame, &*attempt.encoding, found, outcome);
-                break;
-            } else if round == frames.len() {
-                outcome.verdict = if is_check { Verdict::Holds } else { Verdict::None };
-                self.explain(&*attempt.encoding, is_check, started.elapsed(), outcome);
+                outcome.verdict = with_model;
+                self.present(shown, &*attempt.encoding, found, outcome);
+            } else {
+                outcome.verdict = without;
+                proof.into_iter().for_each(|proof| lengths::record(proof, outcome));
+                self.explain(frame, &*attempt.encoding, started.elapsed(), outcome);
             }
+            break;
         }
         Ok(())
     }
@@ -87,38 +120,19 @@ impl Search<'_> {
         Engines { engine, search: self.engines.search.clone(), sat: self.engines.sat.clone() }
     }
 
-    fn attempt<'f>(self, frame: &'f dyn Frame, states: u32) -> Result<Attempt<'f>, Stop> {
-        let encoding = self.encode(frame, states)?;
+    /// Solves one encoding of the frame.
+    pub fn attempt_as<'f>(self, frame: &'f dyn Frame, how: How) -> Result<Attempt<'f>, Stop> {
+        let encoding = frame.encode(how, self.budget)?;
+        Ok(Attempt { found: self.solve(encoding.problem())?, encoding, states: how.states })
+    }
+
+    pub fn solve(self, problem: &Problem) -> Result<Option<Checked>, Stop> {
         // These problems are too large for a race with the search engine to pay.
         let engine = match self.engines.engine {
             Engine::Auto => Engine::Sat,
             engine => engine,
         };
-        let found = self.engines_with(engine).find(encoding.problem().into(), self.budget)?;
-        Ok(Attempt { encoding, states, found })
-    }
-
-    /// A model with the fewest states.
-    ///
-    /// Unrolling its loop by one state makes a lasso longer and keeps its trace, so a length without
-    /// a model rules out all shorter ones. The length is doubled and then bisected, and a command
-    /// without a model is spared most of the lengths.
-    fn shortest(self, frame: &dyn Frame) -> Result<Attempt<'_>, Stop> {
-        let (mut least, most) = (frame.steps().map_or(1, |steps| *steps.start()), longest(frame));
-        let mut best = self.attempt(frame, least)?;
-        while best.found.is_none() && best.states < most {
-            let states = best.states;
-            least = states + 1;
-            drop(best);
-            best = self.attempt(frame, if 3 * states > most { most } else { 2 * states })?;
-        }
-        while best.found.is_some() && least < best.states {
-            match self.attempt(frame, (least + best.states) / 2)? {
-                Attempt { found: None, states, .. } => least = states + 1,
-                shorter => best = shorter,
-            }
-        }
-        Ok(best)
+        self.engines_with(engine).find(problem.into(), self.budget)
     }
 
     /// A model with the fewest atoms, and among those the fewest states.
@@ -129,7 +143,9 @@ impl Search<'_> {
         outcome: &mut Outcome,
     ) -> Result<Attempt<'f>, Stop> {
         let mut fewest = None;
-        for states in best.states..=longest(frame) {
+        let is_unbounded = self.is_unbounded(frame);
+        let most = if is_unbounded { best.states } else { longest(frame) };
+        for states in best.states..=most {
             match self.fewest_atoms(frame, states) {
                 Ok(Some((attempt, atoms))) if fewest.is_none_or(|known| atoms < known) => {
                     (best, fewest) = (attempt, Some(atoms));
@@ -142,7 +158,10 @@ impl Search<'_> {
                 }
             }
         }
-        outcome.details.smallest = true;
+        match is_unbounded {
+            true => outcome.notes.push("a longer trace may have fewer atoms".into()),
+            false => outcome.details.smallest = true,
+        }
         Ok(best)
     }
 
@@ -151,7 +170,7 @@ impl Search<'_> {
         frame: &dyn Frame,
         states: u32,
     ) -> Result<Option<(Attempt<'_>, i128)>, Stop> {
-        let (encoding, mut best) = (self.encode(frame, states)?, None);
+        let (encoding, mut best) = (self.encode_whole(frame, self.how(states))?, None);
         let objective = Objective { sense: Sense::Minimize, value: encoding.size() };
         let task = encoding.problem().into();
         self.engines_with(Engine::Sat).optimise(task, objective, self.budget, &mut best)?;

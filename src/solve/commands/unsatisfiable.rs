@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use super::lengths::EXAMINED_STATES;
 use super::search::Search;
 use crate::budget::Stop;
-use crate::lang::commands::{Encoding, Origin};
+use crate::lang::commands::{Encoding, Frame, Origin};
 use crate::logic::{Model, Problem};
 use crate::sat;
 use crate::solve::bounded::verify;
@@ -20,12 +21,12 @@ impl Search<'_> {
     /// Adds to the outcome of a command that was found, in the time `spent`, to have no model.
     pub(super) fn explain(
         self,
+        frame: &dyn Frame,
         encoding: &dyn Encoding,
-        is_check: bool,
         spent: Duration,
         outcome: &mut Outcome,
     ) {
-        match if is_check { self.is_vacuous(encoding, spent) } else { Ok(false) } {
+        match if frame.is_check() { self.is_vacuous(frame, encoding, spent) } else { Ok(false) } {
             Ok(false) => {}
             Ok(true) => {
                 outcome.details.vacuous = true;
@@ -43,10 +44,19 @@ impl Search<'_> {
             && let Err(stop) = self.name_core(encoding, outcome)
         {
             outcome.notes.push(format!("no core was found: {stop}"));
+        } else if self.options.core && self.is_unbounded(frame) {
+            outcome
+                .notes
+                .push(format!("the core rules out the lassos of up to {EXAMINED_STATES} states"));
         }
     }
 
-    fn is_vacuous(self, encoding: &dyn Encoding, spent: Duration) -> Result<bool, Stop> {
+    fn is_vacuous(
+        self,
+        frame: &dyn Frame,
+        encoding: &dyn Encoding,
+        spent: Duration,
+    ) -> Result<bool, Stop> {
         let constraints = encoding.problem().constraints.iter().enumerate();
         let facts = constraints.filter(|&(at, _)| !matches!(encoding.origin(at), Origin::Goal(_)));
         let constraints = facts.map(|(_, &fact)| fact).collect();
@@ -57,7 +67,11 @@ impl Search<'_> {
             return Ok(false);
         }
         let budget = self.budget.within(verify::time_for_vacuity(spent));
-        Ok(sat::find(&facts, &self.engines.sat, &budget)?.is_none())
+        let has_no_model = sat::find(&facts, &self.engines.sat, &budget)?.is_none();
+        match has_no_model && self.is_unbounded(frame) {
+            true => Search { budget: &budget, ..self }.facts_have_no_trace(frame),
+            false => Ok(has_no_model),
+        }
     }
 
     fn name_core(self, encoding: &dyn Encoding, outcome: &mut Outcome) -> Result<(), Stop> {

@@ -134,10 +134,9 @@ fn each_fault_is_named_at_its_place() {
         ("pred p { q } pred q { p } run p", "1:", "recursive"),
         ("let m = m run { m }", "1:9", "nested more than 20"),
         ("open util/ordring[A] sig A {}", "1:6", "util/ordering"),
-        ("var sig A {} run {} for 1.. steps", "1:29", "unbounded"),
         ("sig A {} run {} for 3 but 4 steps", "1:29", "temporal"),
         ("sig A {} run {} for 2000000000", "1:10", "atoms"),
-        ("run {} => run {}", "1:8", "not supported"),
+        ("sig A {} => run {}", "1:10", "no command comes before"),
     ] {
         on(model, "check").assert_refused(&[&format!("m.als:{place}"), cause]);
     }

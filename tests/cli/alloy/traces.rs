@@ -1,6 +1,6 @@
 //! Temporal operators against their definitions, on random lassos.
 
-use super::{on, results};
+use super::{on, results, verdicts};
 
 /// Far enough along a trace for every formula here to have become periodic.
 const HORIZON: usize = 48;
@@ -111,4 +111,72 @@ fn the_trace_is_a_shortest_one() {
         assert_eq!(result["trace"].as_array().unwrap().len(), last + 1);
         assert_eq!(result["loops_to"], last);
     }
+}
+
+const COUNTER: &str = "open util/ordering[Bit] sig Bit {} var sig On in Bit {}
+    fact { no On and always On' = { b: Bit | (b in On) iff not (prevs[b] in On) } }\n";
+
+#[test]
+fn traces_of_any_length_give_a_shortest_lasso_or_an_invariant() {
+    let commands = "check { always On != Bit } for 4 but 10 steps check { always On != Bit } for 4 but 1.. steps
+        check { always eventually no On } for 4 but 1.. steps";
+    let run = on(&format!("{COUNTER}{commands}"), "check --json");
+    assert_eq!(verdicts(&run), "holds fails holds");
+    let results = results(&run);
+    assert_eq!(results[1]["trace"].as_array().unwrap().len(), 16);
+    assert!(results[2]["invariant_clauses"].is_array() && results[2]["vacuous"].is_null());
+    assert!(results[0]["invariant_clauses"].is_null());
+}
+
+#[test]
+fn prove_takes_each_temporal_check_whatever_its_steps() {
+    let model = format!("{COUNTER} run {{}} full: check {{ always On != Bit }} for 3 but 5 steps");
+    assert_eq!(verdicts(&on(&model, "check --json --command full")), "holds");
+    assert_eq!(verdicts(&on(&model, "prove --json")), "fails");
+    on("sig A {} check { no A }", "prove").assert_refused(&["temporal checks"]);
+}
+
+#[test]
+fn a_model_without_infinite_traces_is_vacuous_at_any_length() {
+    let model =
+        "var sig A {} fact { always A' in A and always A' != A } check { some none } for 1.. steps";
+    assert_eq!(results(&on(model, "check --json"))[0]["vacuous"], true);
+    on(model, "count").assert_refused(&["any length"]);
+}
+
+/// Whether the one output of a circuit in AIGER's text format can become true.
+fn reaches_output(text: &str) -> bool {
+    let numbers = |line: &str| line.split(' ').flat_map(str::parse).collect::<Vec<usize>>();
+    let lines: Vec<Vec<usize>> = text.lines().map(numbers).collect();
+    let [variables, inputs, latches, 1, gates] = lines[0][..] else { panic!("{text}") };
+    let (latches, rest) = lines[1 + inputs..].split_at(latches);
+    let mut states = vec![vec![false; latches.len()]];
+    for at in 0.. {
+        let Some(state) = states.get(at).cloned() else { break };
+        for choice in 0..1 << inputs {
+            let mut values = vec![false];
+            values.extend((0..inputs).map(|bit| choice >> bit & 1 == 1).chain(state.clone()));
+            let value = |values: &[bool], wire: usize| values[wire / 2] != (wire % 2 == 1);
+            for gate in &rest[1..=gates] {
+                values.push(value(&values, gate[1]) && value(&values, gate[2]));
+            }
+            assert_eq!(values.len(), variables + 1);
+            if value(&values, rest[0][0]) {
+                return true;
+            }
+            let next: Vec<bool> = latches.iter().map(|latch| value(&values, latch[1])).collect();
+            states.extend((!states.contains(&next)).then_some(next));
+        }
+    }
+    false
+}
+
+#[test]
+fn the_aiger_circuit_reaches_its_output_exactly_if_the_check_fails() {
+    let model = "sig A {} var sig P in A {} fact { no P and always (P' = P or no P and one P') }";
+    for (claim, fails) in [("lone P", false), ("no P", true)] {
+        let run = on(&format!("{model} check {{ always {claim} }} for 2"), "check --aiger -");
+        assert_eq!(reaches_output(&run.out), fails, "{claim}");
+    }
+    on("sig A {} run {}", "check --aiger m.aig").assert_refused(&["not temporal"]);
 }

@@ -167,16 +167,21 @@ impl Values {
     /// Makes constants of what is given.
     ///
     /// A value that its bound excludes makes the problem false. Named atoms are not interchangeable.
-    pub fn impose(&self, program: &Program, lowered: &mut Lowered) {
+    pub fn impose(&self, program: &Program, lowered: &mut Lowered, with_var: bool) {
         let sigs = lowered.sigs.iter().enumerate().map(|(id, all)| (Subject::Sig(SigId(id)), all));
         let fields = program.field_ids().map(Subject::Field).zip(&lowered.fields);
         let mut fixed = Vec::new();
-        for (subject, copies) in sigs.chain(fields) {
+        let is_var = |subject: &Subject| match *subject {
+            Subject::Sig(sig) => program[sig].qualifiers.variable,
+            Subject::Field(field) => program[field].variable,
+        };
+        for (subject, copies) in sigs.chain(fields).filter(|it| with_var || !is_var(&it.0)) {
             let values = self.states.iter().map(|state| state.get(&subject).cloned());
             fixed.extend(copies.iter().zip(values).filter_map(|(&id, value)| Some((id, value?))));
         }
         let starts = self.loop_starts(lowered.states as usize);
-        let (bounds, mut is_possible) = (&mut lowered.problem.bounds, !starts.is_empty());
+        let (bounds, mut is_possible) =
+            (&mut lowered.problem.bounds, !with_var || !starts.is_empty());
         match lowered.back {
             Some(back) if starts.len() == 1 => fixed.push((back, starts)),
             Some(back) => bounds.relations[back.index()].upper = Some(starts),

@@ -40,6 +40,7 @@ impl Lowering<'_> {
         let roots = program[SigId::UNIV].children.iter().map(|&sig| self.sig(sig));
         let roots: Vec<Value> = roots.collect();
         self.live = self.union_of(&roots);
+        self.is_closed = !self.changes(&self.live);
         let settled = self.settle_orders();
         for id in program.field_ids() {
             let (field, owner) = (&program[id], &program[program[id].owner]);
@@ -56,8 +57,12 @@ impl Lowering<'_> {
     }
 
     fn relations(&mut self, name: &str, bound: Bound, variable: bool) -> Vec<RelId> {
-        if !variable {
-            return vec![self.add_relation(name.to_owned(), ATOMS, bound)];
+        if !variable || self.timeline.is_some() {
+            let relation = self.add_relation(name.to_owned(), ATOMS, bound);
+            if let Some(timeline) = self.timeline.as_mut().filter(|_| variable) {
+                timeline.changing.push(vec![relation]);
+            }
+            return vec![relation];
         }
         let states = 0..self.options.states;
         let copy = |state| self.add_relation(format!("{name}@{state}"), ATOMS, bound.clone());

@@ -72,7 +72,7 @@ impl Lowering<'_> {
         // Exact children have atoms of their own.
         let mut exact = sig.children.iter().map(|child| self.plan.exact[child.0]);
         children.retain(|_| exact.next() == Some(false));
-        if together.len() > 1 && !sig.is_covered() {
+        if self.changes(&together) && !sig.is_covered() {
             children.push(self.binary(Node::Difference, value, &together));
         }
         let ever: Vec<Value> = children.iter().map(|child| smallvec![self.ever(child)]).collect();

@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::{ATOMS, Built, Lowering, Value, column, integers};
-use crate::lang::alloy::program::{FieldId, FunctionId, Op, SigId, Term};
+use crate::lang::alloy::program::{FieldId, Op, SigId, Term};
 use crate::lang::alloy::syntax::{Binary, Unary};
 use crate::logic::{Arithmetic, Expr, Logic, Node, Quantifier, TupleSet};
 
@@ -36,8 +36,7 @@ impl Lowering<'_> {
             }
             _ => {}
         }
-        let operands = term.operands.iter().map(|operand| self.value(operand));
-        let mut operands = operands.collect::<Built<Vec<Value>>>()?;
+        let mut operands = self.operands(term)?;
         self.logic.at(term.span);
         if matches!(term.op, Op::IfElse) && self.is_numeric(&term.operands[1]) {
             operands[2] = self.apply_unary(Unary::Sum, &operands[2]);
@@ -68,6 +67,29 @@ impl Lowering<'_> {
         })
     }
 
+    /// The values of the operands. One that an earlier constant makes idle is not lowered, so that
+    /// a recursion on constants ends.
+    fn operands(&mut self, term: &Term) -> Built<Vec<Value>> {
+        let (mut values, mut known) = (Vec::<Value>::new(), None);
+        for (place, operand) in term.operands.iter().enumerate() {
+            let is_idle = match (&term.op, known) {
+                (Op::And | Op::Binary(Binary::Implies), Some(false)) | (Op::Or, Some(true)) => true,
+                (Op::IfElse, Some(truth)) => truth == (place == 2),
+                _ => false,
+            };
+            let value = match operand.ty.is_formula() {
+                _ if !is_idle => self.value(operand)?,
+                true => self.all_of(&[]),
+                false => self.fixed(Node::Empty(smallvec![ATOMS; operand.ty.arity()])),
+            };
+            if !is_idle && (place == 0 || !matches!(term.op, Op::IfElse)) {
+                known = self.logic.truth(value[0]).filter(|_| value.len() == 1);
+            }
+            values.push(value);
+        }
+        Ok(values)
+    }
+
     pub(super) fn field(&mut self, id: FieldId) -> Built {
         let field = &self.program[id];
         if self.program[field.owner].meta {
@@ -75,24 +97,6 @@ impl Lowering<'_> {
             return Ok(self.binary(Node::Product, &owner, &value));
         }
         Ok(self.fields[id.0].iter().map(|&relation| self.logic.relation(relation)).collect())
-    }
-
-    fn call(&mut self, id: FunctionId, arguments: Vec<Value>) -> Built {
-        let key = (self.wrapping, id, arguments);
-        if let Some((result, may_wrap)) = self.calls.get(&key) {
-            self.may_wrap |= may_wrap;
-            return Ok(result.clone());
-        }
-        let function = &self.program[id];
-        let parameters = function.signature.iter().flat_map(|signature| &signature.parameters);
-        for (parameter, argument) in parameters.zip(&key.2) {
-            self.locals[parameter.local.0] = argument.clone();
-        }
-        let outside = std::mem::take(&mut self.may_wrap);
-        let result = self.value(function.body.as_ref().expect("a called function is resolved"))?;
-        self.calls.insert(key, (result.clone(), self.may_wrap));
-        self.may_wrap |= outside;
-        Ok(result)
     }
 
     fn text(&mut self, text: &String) -> Value {
@@ -111,14 +115,9 @@ impl Lowering<'_> {
         self.binary(|all, live| Node::Restrict(all, 0, live), &all, &live)
     }
 
-    /// Whether no atom ever enters or leaves `univ`, so that every value lies within it.
-    fn is_closed(&self) -> bool {
-        self.live.len() == 1
-    }
-
     /// A join, which can often do without writing `univ` and the `iden` of `*r` out.
     fn joined(&mut self, left: &Term, right: &Term) -> Built {
-        let closed = self.is_closed();
+        let closed = self.is_closed;
         let starred = |term: &Term| closed && matches!(term.op, Op::Unary(Unary::ReflexiveClosure));
         let mut side = |term: &Term, open: bool| match term.op {
             Op::Sig(SigId::UNIV) if closed && !starred(left) && !starred(right) => {

@@ -12,14 +12,14 @@ use crate::lang::alloy::scope::Plan;
 use crate::logic::{Expr, Logic, Node, TupleSet};
 
 /// The declarations of a plan without their constraints, and the value of `term` at a position of
-/// the lasso: first as Alloy has it, and then if no integer wrapped.
+/// the lasso: as Alloy has it, if no integer wrapped, and whether it rests on a call that is too deep.
 pub(in crate::lang::alloy) fn lower_query(
     (program, plan): (&Program, &Plan),
     options: Options,
     constants: Vec<(LocalId, TupleSet)>,
     (term, position): (&Term, usize),
     budget: &Budget,
-) -> Built<(Lowered, [Expr; 2])> {
+) -> Built<(Lowered, [Expr; 3])> {
     let mut lowering = Lowering::new(program, plan, options, budget);
     lowering.declare_lasso();
     lowering.declare_relations()?;
@@ -36,7 +36,8 @@ pub(in crate::lang::alloy) fn lower_query(
             _ => entry,
         })
     };
-    let values = [value(true)?, value(false)?];
+    let [value, unwrapped] = [value(true)?, value(false)?];
+    let values = [value, unwrapped, lowering.undefined().of(value)];
     Ok((lowering.finish(), values))
 }
 

@@ -7,7 +7,7 @@
 //! before the loop mean nothing and are never used.
 
 use super::{Built, Lowering, Options, Origin, Value, integers, union};
-use crate::logic::{Bound, Expr, Kind, Logic, Node, TupleSet};
+use crate::logic::{Bound, Expr, Kind, Logic, Node, Tense, TupleSet};
 
 /// The entry for a position, counted through all laps.
 pub(super) fn at(value: &Value, position: usize, Options { states, .. }: Options) -> Expr {
@@ -95,6 +95,9 @@ impl Lowering<'_> {
 
     /// The value one state later.
     pub(super) fn next(&mut self, value: &Value) -> Value {
+        if self.timeline.is_some() {
+            return smallvec::smallvec![self.later(value[0])];
+        }
         let mut later = Value::new();
         for lap in 0..self.laps(&[value]) {
             later.extend_from_slice(&self.lap(value, lap)[1..]);
@@ -105,7 +108,7 @@ impl Lowering<'_> {
 
     /// That a formula holds in every state of the trace.
     pub(super) fn throughout(&mut self, formula: &Value) -> Expr {
-        if self.laps(&[formula]) == 1 {
+        if self.timeline.is_none() && self.laps(&[formula]) == 1 {
             self.logic.and(formula)
         } else {
             self.henceforth(formula, true)[0]
@@ -114,12 +117,18 @@ impl Lowering<'_> {
 
     /// The atoms that a set has in any state.
     pub(super) fn ever(&mut self, set: &Value) -> Expr {
+        if self.timeline.is_some() && self.changes(set) {
+            return self.envelope(set);
+        }
         union(&mut self.logic, set.to_vec())
     }
 
     /// `always` (`all`) or `eventually`.
     pub(super) fn henceforth(&mut self, formula: &Value, all: bool) -> Value {
-        if formula.len() == 1 {
+        if self.timeline.is_some() {
+            let unguarded = self.logic.constant(!all);
+            return self.stand_in(Tense::Until, unguarded, formula[0], all);
+        } else if formula.len() == 1 {
             return formula.clone();
         }
         let (states, laps) = (self.states(), self.laps(&[formula]));
@@ -158,6 +167,9 @@ impl Lowering<'_> {
 
     /// `guard until goal`, or with `dual`, `guard releases goal`.
     pub(super) fn until(&mut self, guard: &Value, goal: &Value, dual: bool) -> Value {
+        if self.timeline.is_some() {
+            return self.stand_in(Tense::Until, guard[0], goal[0], dual);
+        }
         let laps = self.laps(&[guard, goal]);
         let mut result = Value::new();
         // One extra lap, after which the goal is given up, settles what the last lap loops into.
@@ -192,6 +204,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn before(&mut self, formula: &Value) -> Value {
+        if self.timeline.is_some() {
+            let unguarded = self.logic.constant(true);
+            return self.stand_in(Tense::Previous, unguarded, formula[0], false);
+        }
         let positions = 0..(self.laps(&[formula]) + 1) * self.states();
         let earlier = positions.map(|position| self.previous(formula, position, false)).collect();
         compact(earlier, self.options)
@@ -199,7 +215,9 @@ impl Lowering<'_> {
 
     /// `guard since goal`, or with `dual`, `guard triggered goal`.
     pub(super) fn since(&mut self, guard: &Value, goal: &Value, dual: bool) -> Value {
-        if guard.len() == 1 && goal.len() == 1 {
+        if self.timeline.is_some() {
+            return self.stand_in(Tense::Since, guard[0], goal[0], dual);
+        } else if guard.len() == 1 && goal.len() == 1 {
             return goal.clone();
         }
         let (mut result, options) = (Value::new(), self.options);
