@@ -45,7 +45,7 @@ pub use system::{Comparison, Quotient, System, SystemOptions};
 
 /// What the clients in this crate share with the engines, and other programs have their own for.
 pub(crate) mod host {
-    pub(crate) use crate::memory::{default_ceiling, prepare};
+    pub(crate) use crate::memory::{default_ceiling, on_exhaustion, prepare};
     pub(crate) use crate::report::figures::written_json;
     pub(crate) use crate::threads::{join, spawn};
 }

@@ -4,13 +4,14 @@
 //! grows them without a copy and takes them back at once, so resident memory follows what is held.
 
 mod ceiling;
+mod exhaustion;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub(crate) use ceiling::default_ceiling;
+pub(crate) use exhaustion::{exhausted, is_handled, on_exhaustion};
 #[cfg(feature = "mimalloc")]
 use mimalloc::MiMalloc as Small;
 #[cfg(not(feature = "mimalloc"))]
@@ -37,10 +38,12 @@ thread_local! {
 pub(crate) fn prepare() {
     #[cfg(feature = "mimalloc")]
     {
+        const FIRST_ARENA: u64 = 128 << 20;
         unsafe extern "C" {
             safe fn mi_reserve_os_memory(size: usize, commit: bool, large_pages: bool) -> i32;
         }
-        mi_reserve_os_memory(128 << 20, true, false);
+        let arena = ceiling::address_cap().map_or(FIRST_ARENA, |cap| FIRST_ARENA.min(cap / 4));
+        mi_reserve_os_memory(arena as usize, true, false);
     }
     if ceiling::address_cap().is_some() {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -102,14 +105,6 @@ fn record(change: isize) {
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() { exhausted() } else { block }
-}
-
-/// Ends the process as a limit does, because the system has refused memory. Rust would abort it.
-#[cold]
-pub(crate) fn exhausted() -> ! {
-    let _ =
-        std::io::stderr().write_all(b"unknown: the system has no more memory for this process\n");
-    std::process::exit(3)
 }
 
 /// Asks for huge pages under a large block, which saves page faults and misses of the TLB.

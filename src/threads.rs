@@ -29,7 +29,10 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
         Builder::new().stack_size(stack).spawn_scoped(scope, run).ok()
     };
 
-    STACKS.into_iter().find_map(start).unwrap_or_else(|| crate::memory::exhausted())
+    STACKS.into_iter().find_map(start).unwrap_or_else(|| match crate::memory::is_handled() {
+        true => crate::memory::exhausted(),
+        false => panic!("the system refuses to start a thread"),
+    })
 }
 
 /// The result of a thread; its panic goes on in the caller.

@@ -162,6 +162,21 @@ impl Console {
         Ok(Some(output.stage))
     }
 
+    /// Ends the answer for good from any thread, even one that is in the midst of a write; the
+    /// answer is then left as it is. Tells whether a failure was among the outcomes.
+    pub fn abandon(&self, style: Style<'_>, reason: &str) -> bool {
+        /// Another thread's write ends well within this many milliseconds.
+        const TRIES: usize = 200;
+        let free = (0..TRIES).find_map(|_| {
+            self.output.try_lock().map_err(|_| std::thread::sleep(Duration::from_millis(1))).ok()
+        });
+        let Some(mut output) = free else { return false };
+        let _ = output.close(style, Some(reason));
+        let failed = output.stage == Stage::Results { failed: true };
+        std::mem::forget(output);
+        failed
+    }
+
     /// Ends the answer, which was `cut` short for this reason or not at all. Gives a guard that
     /// holds back any further output, and whether a failure was among the outcomes.
     pub fn close(&self, style: Style<'_>, cut: Option<&str>) -> (MutexGuard<'_, Output>, bool) {

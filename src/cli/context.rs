@@ -228,7 +228,12 @@ pub(super) fn run(
     let untimed = untimed.expect("the option's parser has tried the name");
     let session = common.timeout.into_iter().fold(untimed.clone(), Session::timeout);
     let (console, warnings, handle) = (Console::new(), OnceLock::new(), untimed.clone());
-    let context = &Context { common, session, untimed, console, warnings };
+    let context = Context { common, session, untimed, console, warnings };
+    let context: &Context = Box::leak(Box::new(context));
+    host::on_exhaustion(|reason| {
+        let failed = context.console.abandon(context.style(context.common.json), reason);
+        (if failed { Status::Negative } else { Status::Unknown }) as i32
+    });
     // Without a handler Ctrl-C still ends the process, only without an answer.
     let _ = ctrlc::set_handler(move || {
         handle.cancel();

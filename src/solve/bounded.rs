@@ -6,6 +6,7 @@
 
 mod check;
 mod count;
+mod dimacs;
 mod engines;
 mod evaluate;
 pub(super) mod explain;
@@ -215,42 +216,4 @@ impl<'a> Solver<'a> {
         }
         self.exhausted().map(|()| unconfirmed)
     }
-
-    /// A DIMACS problem that is satisfiable exactly if some property fails in some frame, or, where
-    /// there is no property, if some frame has a model.
-    pub fn dimacs(self) -> Result<String, Stop> {
-        let mut goals: Vec<_> = self.space.negations.chunks(1).collect();
-        if goals.is_empty() {
-            goals.push(&[]);
-        }
-        let problems = goals.into_iter().flat_map(|goal| self.problems("translating", goal));
-        let texts = problems.map(|problem| crate::sat::dimacs(&problem, self.budget));
-        Ok(any_of(texts.collect::<Result<_, _>>()?))
-    }
-}
-
-/// The disjunction of DIMACS problems: each gets its own variables, and one more that selects it.
-fn any_of(mut problems: Vec<String>) -> String {
-    if problems.len() == 1 {
-        return problems.remove(0);
-    }
-    let (mut body, mut selectors, mut last, mut clauses) = (String::new(), String::new(), 0, 1);
-    for problem in problems {
-        let selector = last + 1;
-        last = selector;
-        let lines = problem.lines().filter(|line| !line.starts_with(['c', 'p']));
-        for literal in
-            lines.flat_map(str::split_whitespace).filter_map(|word| word.parse::<i64>().ok())
-        {
-            if literal == 0 {
-                body += &format!("-{selector} 0\n");
-                clauses += 1;
-            } else {
-                body += &format!("{} ", literal + literal.signum() * selector);
-                last = last.max(literal.abs() + selector);
-            }
-        }
-        selectors += &format!("{selector} ");
-    }
-    format!("p cnf {last} {clauses}\n{body}{selectors}0\n")
 }

@@ -2,6 +2,8 @@
 
 #[path = "alloy/counting.rs"]
 mod counting;
+#[path = "alloy/given.rs"]
+mod given;
 #[path = "alloy/reading.rs"]
 mod reading;
 #[path = "alloy/recursion.rs"]

@@ -271,6 +271,27 @@ fn dimacs_covers_every_size_and_property() {
 }
 
 #[test]
+fn the_comments_of_dimacs_lead_to_the_model_at_each_size() {
+    let spec = "type A = 1..3  set S, T : A  axiom #S = 1 && #T = 2 && no S & T";
+    let text = Scratch::with(&[("s.remo", spec)]).remo("find s.remo --dimacs -").out;
+    let mut solver = varisat::Solver::new();
+    solver.add_dimacs_cnf(text.as_bytes()).unwrap();
+    assert!(solver.solve().unwrap());
+    let truths: Vec<String> = solver.model().unwrap().iter().map(|it| it.to_string()).collect();
+    let (mut part, mut found) = (false, Vec::new());
+    for words in text.lines().filter_map(|it| it.strip_prefix("c ")).map(|it| it.split(' ')) {
+        let words: Vec<&str> = words.collect();
+        let is_true = words[0] == "true" || truths.iter().any(|it| it == words[0]);
+        match words[1] {
+            "selects" => part = is_true,
+            name if part && is_true => found.push(name),
+            _ => {}
+        }
+    }
+    assert_eq!(found, ["S", "T", "T"], "{text}");
+}
+
+#[test]
 fn options_that_do_not_fit_the_spec_are_refused() {
     for (arguments, parts) in [
         ("--scope Fone=3", &["Fone", "Phone"][..]),

@@ -7,6 +7,7 @@ mod bounded;
 mod first_order;
 mod graph_files;
 mod graph_questions;
+mod limits;
 mod manual;
 mod perms;
 mod pictures;

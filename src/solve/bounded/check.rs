@@ -11,21 +11,25 @@ use crate::logic::{Bound, Expr, Logic, Model, Named, Node, Problem, Quantifier, 
 use crate::sat;
 use crate::solve::{Cause, Outcome, Place, Verdict};
 
+const OPEN_VACUITY: &str = "it is open whether the axioms have a model; `remo find` tells";
+
 impl<'a> Solver<'a> {
     /// The verdict on each property in turn.
     pub fn check(self) -> impl Iterator<Item = Outcome> + use<'a> {
-        let mut consistent = self.space.spec.axioms.is_empty().then_some(true);
+        // Unset until it is asked, which is once; then `None` if that could not be told in time.
+        let mut consistent = self.space.spec.axioms.is_empty().then_some(Some(true));
         let properties = self.space.spec.properties.iter().zip(&self.space.negations);
         properties.map(move |(property, &negation)| {
             let start = Instant::now();
             let mut outcome = self.decide(property, negation);
             if outcome.model.is_some() {
-                consistent = Some(true);
+                consistent = Some(Some(true));
             } else if outcome.verdict == Verdict::Holds {
-                consistent = consistent
-                    .or_else(|| self.has_model(verify::time_for_vacuity(start.elapsed())));
-                if consistent == Some(false) {
-                    outcome.mark_vacuous();
+                let time = verify::time_for_vacuity(start.elapsed());
+                match consistent.get_or_insert_with(|| self.has_model(time)) {
+                    Some(true) => {}
+                    Some(false) => outcome.mark_vacuous(),
+                    None => outcome.notes.push(OPEN_VACUITY.into()),
                 }
             }
             if outcome.verdict == Verdict::Holds {

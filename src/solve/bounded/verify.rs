@@ -11,8 +11,8 @@ const SECOND_OPINION: Duration = Duration::from_millis(50);
 /// The most atoms for which a second engine is asked; it would need too much memory for more.
 const MAX_ATOMS: u32 = 5000;
 
-/// The least time for asking whether the axioms have a model at all: too short to be noticed.
-const LEAST_FOR_VACUITY: Duration = Duration::from_millis(150);
+/// The time for asking whether the axioms have a model at all: too short to be noticed.
+const FOR_VACUITY: Duration = Duration::from_millis(100);
 
 /// A model that no check has rejected.
 #[derive(Clone, Debug)]
@@ -22,9 +22,10 @@ pub(crate) struct Checked {
     pub is_confirmed: bool,
 }
 
-/// The time for the test of vacuity after a check that `spent` this long.
+/// The time for the test of vacuity after a check that `spent` this long. The verdict is known by
+/// then and must not wait, so a long check adds only a share that is lost in its own noise.
 pub(crate) fn time_for_vacuity(spent: Duration) -> Duration {
-    spent.max(LEAST_FOR_VACUITY)
+    FOR_VACUITY + spent / 20
 }
 
 /// Steps of the evaluator that are enough for several passes over the problem's structure.
