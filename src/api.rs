@@ -30,7 +30,7 @@ pub use crate::perm::StoreKind;
 pub use crate::perm::experiment::Order;
 pub use crate::regular::Method;
 pub use crate::report::answer::Style;
-pub use crate::report::picture::Picture;
+pub use crate::report::picture::{Picture, View};
 pub use crate::sat::SolverKind;
 pub use crate::search::Walk;
 pub use crate::solve::bounded::{Engine, Fill};

@@ -10,7 +10,9 @@ pub(crate) mod lts;
 pub(crate) mod perms;
 mod source;
 pub(crate) mod system;
+pub(crate) mod theme;
 mod write;
+mod xml;
 
 pub(crate) use decode::Files;
 pub use diagnostic::Diagnostic;

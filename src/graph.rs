@@ -2,6 +2,7 @@
 
 mod accidents;
 mod attribute;
+mod coordinates;
 pub(crate) mod decimal;
 pub(crate) mod decomposition;
 mod hypergraph;

@@ -297,6 +297,6 @@ impl Automata {
     /// Their picture, unless they are too large for one.
     pub fn picture(&self) -> Result<Picture, Diagnostic> {
         let drawings = self.0.iter().map(diagrams::sketch).collect::<Result<_, _>>()?;
-        Ok(Picture(Subject::Drawings(drawings)))
+        Ok(Picture::of(Subject::Drawings(drawings)))
     }
 }

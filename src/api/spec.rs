@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Diagnostic, Instance, Outcome, Picture, Question, Session};
-use crate::formats::{Files, Source};
+use super::{Diagnostic, Instance, Outcome, Picture, Question, Session, View};
+use crate::formats::{Files, Source, theme};
 use crate::lang::{self, Content, Document};
 use crate::logic::Structure;
 use crate::report::picture::Subject;
@@ -29,6 +29,13 @@ impl Session {
     pub fn read_spec(&self, path: impl AsRef<Path>) -> Result<Spec, Diagnostic> {
         let path = path.as_ref();
         self.run(|_, files| Spec::of(files.read(path, Files::MAX_TEXT)?, &files))
+    }
+
+    /// Reads one of Alloy's `.thm` themes.
+    pub fn read_theme(&self, path: impl AsRef<Path>) -> Result<View, Diagnostic> {
+        let path = path.as_ref();
+        let theme = self.run(|_, files| theme::read(&files.read(path, Files::MAX_TEXT)?))?;
+        Ok(View { theme: Some(Arc::new(theme)), ..View::default() })
     }
 
     /// Reads a spec from its text, as if that were in a file of this name.
@@ -85,12 +92,12 @@ impl Spec {
 
     /// A picture of verdicts on this spec, with their models and traces.
     pub fn picture(&self, outcomes: Vec<Outcome>) -> Picture {
-        Picture(Subject::Outcomes(self.0.sources[0].clone(), outcomes))
+        Picture::of(Subject::Outcomes(self.0.sources[0].clone(), outcomes))
     }
 
     /// A picture of models of this spec.
     pub fn picture_of_models(&self, models: Vec<Instance>) -> Picture {
-        Picture(Subject::Models(self.0.sources[0].clone(), models))
+        Picture::of(Subject::Models(self.0.sources[0].clone(), models))
     }
 
     /// Whether its models have one type, as Mace4's [interpretations](crate::Style::with_interpretations) do.

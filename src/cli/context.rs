@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use super::console::{self, Console, Stage};
 use super::status::{Failure, Status};
-use crate::api::{Diagnostic, Session, Spec, Style, host, write_file};
+use crate::api::{Diagnostic, Session, Spec, Style, View, host, write_file};
 
 /// How often the first thread looks at the verb.
 const TICK: Duration = Duration::from_millis(50);
@@ -72,6 +72,8 @@ pub(super) struct Context {
     /// The session before `--timeout`, for a verb that gives each of many questions that time.
     pub untimed: Session,
     pub console: Console,
+    /// How to draw the models in the picture of `--output`.
+    pub view: OnceLock<View>,
     /// Those of the spec, which JSON repeats.
     warnings: OnceLock<Vec<Diagnostic>>,
 }
@@ -228,7 +230,7 @@ pub(super) fn run(
     let untimed = untimed.expect("the option's parser has tried the name");
     let session = common.timeout.into_iter().fold(untimed.clone(), Session::timeout);
     let (console, warnings, handle) = (Console::new(), OnceLock::new(), untimed.clone());
-    let context = Context { common, session, untimed, console, warnings };
+    let context = Context { common, session, untimed, console, view: OnceLock::new(), warnings };
     let context: &Context = Box::leak(Box::new(context));
     host::on_exhaustion(|reason| {
         let failed = context.console.abandon(context.style(context.common.json), reason);

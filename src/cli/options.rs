@@ -2,6 +2,7 @@
 
 mod fixed;
 mod single;
+mod viewing;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ use crate::api::{
 };
 pub(super) use fixed::{Fixed, GraphReading};
 pub(super) use single::Single;
+pub(super) use viewing::Viewing;
 
 /// How to answer.
 #[derive(clap::Args)]
@@ -92,6 +94,8 @@ pub(super) struct Asking {
     pub fixed: Fixed,
     #[command(flatten)]
     choice: Choice,
+    #[command(flatten)]
+    pub viewing: Viewing,
 }
 
 impl Asking {
@@ -102,6 +106,10 @@ impl Asking {
             return Err(Diagnostic::new("standard input can be read only once").into());
         } else if self.watch {
             return watch::run(&files, context).map(|()| None);
+        }
+        if context.output().is_some_and(Picture::suits) {
+            let view = self.viewing.view(&self.spec, &context.session)?;
+            context.view.get_or_init(|| view);
         }
         context.read_spec(&self.spec).map(Some)
     }

@@ -85,6 +85,10 @@ impl<'a> Printer<'a> {
         }
     }
 
+    fn draw(self, picture: Picture, path: &Path) -> Result<(), Diagnostic> {
+        picture.with_view(self.context.view.get_or_init(Default::default))?.save(path)
+    }
+
     fn done(self, status: Status) -> Result<Status, Failure> {
         self.context.console.enter(Stage::Done(status));
         Ok(status)
@@ -112,7 +116,7 @@ impl<'a> Printer<'a> {
         }
         console.write(Stage::Saving, |out| style.end_results(out, empty, None))?;
         match file {
-            Some((path, Form::Picture)) => self.spec.picture(kept).save(path)?,
+            Some((path, Form::Picture)) => self.draw(self.spec.picture(kept), path)?,
             Some((path, form)) => write_file(path, |out| {
                 for (index, outcome) in kept.iter().enumerate() {
                     self.style(form).result(out, outcome, index == 0)?;
@@ -135,7 +139,7 @@ impl<'a> Printer<'a> {
             .write(Stage::Saving, |out| self.style(self.screen()).only(out, &outcome))?;
         let status = Status::of(outcome.is_failure());
         match file {
-            Some((path, Form::Picture)) => self.spec.picture(vec![outcome]).save(path)?,
+            Some((path, Form::Picture)) => self.draw(self.spec.picture(vec![outcome]), path)?,
             Some((path, form)) => write_file(path, |out| self.style(form).only(out, &outcome))?,
             None => {}
         }
@@ -224,7 +228,7 @@ impl<'a> Printer<'a> {
         self.context.console.enter(Stage::Saving);
         let models: Vec<Instance> = receiver.try_iter().take(MAX_PICTURED as usize).collect();
         let count = models.len() as u64;
-        self.spec.picture_of_models(models).save(path)?;
+        self.draw(self.spec.picture_of_models(models), path)?;
         Ok((count, result))
     }
 

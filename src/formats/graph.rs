@@ -27,11 +27,10 @@ mod td;
 mod tests;
 mod vertices;
 mod words;
-mod xml;
 
 use std::io::{self, Write};
 
-use super::{Diagnostic, Source};
+use super::{Diagnostic, Source, xml};
 use crate::graph::decimal::Mark;
 use crate::graph::{Attribute, Graph};
 pub(crate) use dot::quoted as dot_string;

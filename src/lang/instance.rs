@@ -19,7 +19,7 @@ pub(crate) struct Backdrop {
     pub in_json: &'static [&'static str],
 }
 
-/// The relations that are declared as more than sets of tuples, by their names.
+/// The types and relations that are declared as more than sets of tuples, by their names.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Notation {
     /// The total functions with one column of results. A constant is one without arguments.
@@ -28,6 +28,13 @@ pub(crate) struct Notation {
     pub eponyms: Vec<String>,
     /// The sets that stand for truth values.
     pub propositions: Vec<String>,
+    /// The types that are declared with an order. Their atoms ascend in it, unless a relation
+    /// whose name ends in `/next` says otherwise.
+    pub ordered: Vec<String>,
+    /// The types whose atoms are listed in their declaration.
+    pub enums: Vec<String>,
+    /// The coordinates of the first atoms, which are a given graph's vertices; `y` grows downwards.
+    pub places: Vec<Option<[i32; 2]>>,
 }
 
 /// A model in the user's own names.

@@ -1,7 +1,7 @@
 //! Automata, decompositions, systems and stores as drawings.
 
 use super::figures;
-use super::picture::{Arrow, Drawing, Node};
+use super::picture::{Arrow, Drawing, Line, Node};
 use crate::formats::Diagnostic;
 use crate::formats::lts::System;
 use crate::graph::Graph;
@@ -39,6 +39,7 @@ pub(crate) fn automaton(diagram: &Diagram) -> Drawing {
         title: diagram.title.clone(),
         nodes: states("q", &diagram.accepting),
         arrows: diagram.moves.iter().map(arrow).collect(),
+        ..Drawing::default()
     }
 }
 
@@ -49,14 +50,17 @@ pub(crate) fn sketch((title, sketch): &(String, Sketch)) -> Result<Drawing, Diag
         return Err(Diagnostic::new(message).help("print them as text, or take a narrower graph"));
     }
     let mut nodes = states("q", &Vec::from_iter(sketch.states.iter().map(|state| state.accepting)));
-    nodes.iter_mut().zip(&sketch.states).for_each(|(node, state)| node.marks = state.slots.clone());
+    let line = |slot: &String| Line { name: slot.clone(), ..Line::default() };
+    for (node, state) in nodes.iter_mut().zip(&sketch.states) {
+        node.lines = state.slots.iter().map(line).collect();
+    }
     let arrows = sketch.moves.iter().map(|step| Arrow {
         from: step.from as usize,
         to: step.to as usize,
         label: step.with.map_or_else(|| step.letters.clone(), |with| format!("join q{with}")),
         ..Arrow::default()
     });
-    Ok(Drawing { title: title.clone(), nodes, arrows: arrows.collect() })
+    Ok(Drawing { title: title.clone(), nodes, arrows: arrows.collect(), ..Drawing::default() })
 }
 
 /// The tree from its root down, with the widest bags emphasised.
@@ -80,6 +84,7 @@ pub(crate) fn decomposition(graph: &Graph, tree: &Decomposition) -> Drawing {
         title: format!("tree decomposition: {}", figures::decomposition_summary(tree)),
         nodes: (0..tree.len()).map(node).collect(),
         arrows: (0..tree.len()).filter_map(arrow).collect(),
+        ..Drawing::default()
     }
 }
 
@@ -104,7 +109,7 @@ pub(crate) fn system(title: String, system: &System) -> Result<Drawing, Diagnost
         ..Arrow::default()
     });
     let nodes = (0..system.lts.states()).map(node).collect();
-    Ok(Drawing { title, nodes, arrows: arrows.collect() })
+    Ok(Drawing { title, nodes, arrows: arrows.collect(), ..Drawing::default() })
 }
 
 /// A store of permutations whose points are numbered from `first`.
@@ -121,5 +126,5 @@ pub(crate) fn store(title: String, store: &dyn Store, first: u8) -> Result<Drawi
         ..Arrow::default()
     };
     let arrows = diagram.transitions.iter().map(arrow).collect();
-    Ok(Drawing { title, nodes: states("", &diagram.accepting), arrows })
+    Ok(Drawing { title, nodes: states("", &diagram.accepting), arrows, ..Drawing::default() })
 }

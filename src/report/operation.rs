@@ -15,10 +15,16 @@ pub(super) struct Grid<'a> {
 impl<'a> Grid<'a> {
     /// The table of a relation that is declared as a function, unless it is too large to read.
     pub fn of(model: &Instance, table: &'a Table) -> Option<Grid<'a>> {
-        let lead = table
-            .arity
-            .checked_sub(2)
-            .filter(|_| model.notation.functions.contains(&table.name))?;
+        model.notation.functions.contains(&table.name).then(|| Grid::of_function(model, table))?
+    }
+
+    /// The same for any relation whose tuples happen to fill a table.
+    pub fn of_function(model: &Instance, table: &'a Table) -> Option<Grid<'a>> {
+        let lead = table.arity.checked_sub(2)?;
+        let (count, most) = (table.cells.len() / table.arity, MAX_SIDE.pow(lead.min(1) as u32 + 1));
+        if count > most {
+            return None;
+        }
         let mut tuples: Vec<&[u32]> = table.cells.chunks(table.arity).collect();
         // The constants come first, as a unit does in a textbook.
         let first: Vec<u32> =
@@ -32,9 +38,19 @@ impl<'a> Grid<'a> {
         let rows: Vec<_> = tuples.chunk_by(|a, b| a[..lead] == b[..lead]).collect();
         let columns = column(rows.first()?, lead);
         let fits = columns.len().max(rows.len()) <= MAX_SIDE
+            && columns.windows(2).all(|pair| pair[0] != pair[1])
             && rows.iter().all(|row| column(row, lead) == columns);
         let rows = rows.into_iter().map(|row| (&row[0][..lead], column(row, lead + 1)));
         fits.then(|| Grid { columns, rows: rows.collect() })
+    }
+
+    /// Whether it takes any two of several atoms to one of them.
+    pub fn is_operation(&self) -> bool {
+        let Grid { columns, rows } = self;
+        let is_row = |((lead, values), atom): (&(&[u32], Vec<u32>), &u32)| {
+            lead.last() == Some(atom) && values.iter().all(|value| columns.contains(value))
+        };
+        rows.len() > 1 && rows.len() == columns.len() && rows.iter().zip(columns).all(is_row)
     }
 }
 

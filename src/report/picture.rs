@@ -1,19 +1,29 @@
 //! Pictures as DOT, SVG and HTML.
 
+mod cayley;
+mod changes;
 mod cut;
 mod document;
 mod dot;
+mod drawing;
+mod edges;
+mod figure;
 mod geometry;
 mod html;
 mod layered;
 mod layout;
+mod map;
 mod model;
+mod palette;
+mod projection;
+mod roles;
 mod scene;
 mod stress;
 mod svg;
 #[cfg(test)]
 mod tests;
 mod text;
+mod view;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -21,40 +31,8 @@ use std::path::Path;
 use crate::formats::{Diagnostic, Source, write_file};
 use crate::solve::{Instance, Outcome};
 use document::Document;
-
-/// Boxes and arrows, before any layout. All its strings are plain text.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Drawing {
-    pub title: String,
-    pub nodes: Vec<Node>,
-    pub arrows: Vec<Arrow>,
-}
-
-/// An atom, a state or a bag.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Node {
-    pub label: String,
-    /// Nodes of one group (a type) share a colour.
-    pub group: String,
-    /// Shown under the label: the sets that an atom is in.
-    pub marks: Vec<String>,
-    /// An initial state.
-    pub initial: bool,
-    /// An accepting state, or a member of a witness.
-    pub emphasised: bool,
-}
-
-/// A tuple, an edge or a transition, between positions in [`Drawing::nodes`].
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Arrow {
-    pub from: usize,
-    pub to: usize,
-    pub label: String,
-    /// Arrows of one layer (a relation) share a colour, and are hidden together.
-    pub layer: String,
-    pub undirected: bool,
-    pub emphasised: bool,
-}
+pub(crate) use drawing::{Arrow, Drawing, Line, Node};
+pub use view::View;
 
 #[derive(Clone, Copy)]
 enum Form {
@@ -81,7 +59,10 @@ fn form(path: &Path) -> Option<Form> {
 /// # Ok::<(), remo::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Picture(pub(crate) Subject);
+pub struct Picture {
+    subject: Subject,
+    view: View,
+}
 
 /// What a picture shows.
 #[derive(Clone, Debug)]
@@ -94,6 +75,32 @@ pub(crate) enum Subject {
 }
 
 impl Picture {
+    pub(crate) fn of(subject: Subject) -> Picture {
+        Picture { subject, view: View::default() }
+    }
+
+    /// The same picture with its models drawn in this way. Refuses a name that none of them has.
+    pub fn with_view(self, view: &View) -> Result<Picture, Diagnostic> {
+        let models: Vec<&Instance> = match &self.subject {
+            Subject::Drawings(_) => Vec::new(),
+            Subject::Outcomes(_, all) => all.iter().filter_map(|one| one.model.as_ref()).collect(),
+            Subject::Models(_, models) => models.iter().collect(),
+        };
+        let types = models.iter().flat_map(|model| &model.types);
+        let others = models.iter().flat_map(|it| it.relations.iter().chain(&it.witnesses));
+        let all = document::distinct(types.clone().chain(others).map(|table| &table.name));
+        let types = document::distinct(types.map(|table| &table.name));
+        let projected = view.projected.iter().flatten().map(|name| (name, &types, "type"));
+        let named = view.roles.iter().map(|(name, _)| (name, &all, "type or relation"));
+        for (name, known, kind) in projected.chain(named) {
+            if !models.is_empty() && !known.contains(&name.as_str()) {
+                let error = Diagnostic::new(format!("the picture has no {kind} `{name}`"));
+                return Err(error.help(format!("it has {}", known.join(", "))));
+            }
+        }
+        Ok(Picture { view: view.clone(), ..self })
+    }
+
     /// Whether the extension of `path` names a kind of picture: `.dot`, `.gv`, `.svg` or `.html`.
     pub fn suits(path: &Path) -> bool {
         form(path).is_some()
@@ -103,7 +110,7 @@ impl Picture {
     pub fn of_automata<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Option<Picture> {
         let automata = outcomes.into_iter().filter_map(|one| one.details.automaton.as_ref());
         let drawings: Vec<Drawing> = automata.map(super::diagrams::automaton).collect();
-        (!drawings.is_empty()).then_some(Picture(Subject::Drawings(drawings)))
+        (!drawings.is_empty()).then_some(Picture::of(Subject::Drawings(drawings)))
     }
 
     /// Writes the picture in the form that the extension names.
@@ -136,12 +143,16 @@ impl Picture {
         String::from_utf8_lossy(&bytes).into_owned()
     }
 
+    fn document(&self) -> Document<'_> {
+        match &self.subject {
+            Subject::Drawings(drawings) => Document::of_drawings(drawings, &self.view),
+            Subject::Outcomes(source, all) => Document::of_outcomes(source, all, &self.view),
+            Subject::Models(source, models) => Document::of_models(source, models, &self.view),
+        }
+    }
+
     fn write(&self, out: &mut dyn Write, form: Form) -> io::Result<()> {
-        let document = &match &self.0 {
-            Subject::Drawings(drawings) => Document::of_drawings(drawings),
-            Subject::Outcomes(source, outcomes) => Document::of_outcomes(source, outcomes),
-            Subject::Models(source, models) => Document::of_models(source, models),
-        };
+        let document = &self.document();
         match form {
             Form::Dot => dot::write(out, document),
             Form::Svg => svg::write(out, document),
@@ -152,6 +163,6 @@ impl Picture {
 
 impl From<Drawing> for Picture {
     fn from(drawing: Drawing) -> Picture {
-        Picture(Subject::Drawings(vec![drawing]))
+        Picture::of(Subject::Drawings(vec![drawing]))
     }
 }

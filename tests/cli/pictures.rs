@@ -112,7 +112,7 @@ fn dump(page: &Path, profile: &Path) -> String {
 #[ignore = "needs Chromium"]
 fn the_page_hides_relations_and_pages_through_models() {
     let steps = "
-        say(words('.node text:not([data-relation])'));
+        say(words('.node > text'));
         say(seen('img, b').length);
         say(words('.spec span')[0]);
         say(seen('.arrow').length);
@@ -135,7 +135,7 @@ fn the_page_steps_through_a_trace() {
     let steps = "
         say(words('h2 .verdict').join());
         for (let state = 0; state < 3; state++) {
-            const holder = seen('.node').find((node) => node.textContent.includes('token'));
+            const holder = seen('.node').find((node) => node.querySelector('title').textContent.includes('token'));
             say(words('figcaption') + ' ' + holder.querySelector('text').textContent);
             document.body.dispatchEvent(new KeyboardEvent('keydown', { key: 'ArrowRight', bubbles: true }));
         }";

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::solution::{Outline, Solution};
-use crate::lang::{Instance, Table};
+use crate::lang::{Instance, Notation, Table};
 use crate::logic::TupleSet;
 
 fn table(name: impl Into<String>, tuples: &TupleSet) -> Table {
@@ -50,15 +50,28 @@ fn ascends(solution: &Solution, order: &TupleSet) -> bool {
     order.iter().all(|step| step[1] + 1 == step[2] && home(step[1]) == home(step[2]))
 }
 
+/// The signatures that are ordered, and those that are enumerations.
+fn notation(outline: &Outline) -> Arc<Notation> {
+    let orders = outline.fields.iter().filter(|field| outline.sigs[field.owner].hidden);
+    let steps = orders.flat_map(|field| &field.types).filter(|columns| columns.len() == 3);
+    let enums = outline.sigs.iter().filter(|sig| sig.marks.contains(&"enum"));
+    Arc::new(Notation {
+        ordered: steps.map(|columns| outline.sigs[columns[1]].name.clone()).collect(),
+        enums: enums.map(|sig| sig.name.clone()).collect(),
+        ..Notation::default()
+    })
+}
+
 /// An instance for each state. The first has the witnesses.
 pub(super) fn states(outline: &Outline, solution: &Solution) -> Vec<Instance> {
-    let atoms = Arc::new(solution.atoms.clone());
+    let (atoms, notation) = (Arc::new(solution.atoms.clone()), notation(outline));
     let state = |index| {
         let plain = |list: Vec<(Table, bool)>| list.into_iter().map(|(table, _)| table).collect();
         let [types, relations] = tables(outline, solution, index).map(plain);
         let witnesses = solution.witnesses.iter().filter(|_| index == 0);
         let witnesses = witnesses.map(|(name, value)| table(name, value)).collect();
-        Instance { atoms: atoms.clone(), types, relations, witnesses, ..Instance::default() }
+        let (atoms, notation) = (atoms.clone(), notation.clone());
+        Instance { atoms, types, relations, witnesses, notation, ..Instance::default() }
     };
     (0..solution.states.len()).map(state).collect()
 }
@@ -95,5 +108,6 @@ pub(super) fn whole(outline: &Outline, mut solution: Solution, temporal: bool) -
     }
     let [types, relations] =
         [types, relations].map(|list| list.into_iter().map(|pair| pair.0).collect());
-    Instance { atoms: Arc::new(solution.atoms), types, relations, ..Instance::default() }
+    let (atoms, notation) = (Arc::new(solution.atoms), notation(outline));
+    Instance { atoms, types, relations, notation, ..Instance::default() }
 }

@@ -2,30 +2,22 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
-
-use super::{Drawing, model};
+use super::palette::Palette;
+use super::projection::{Projection, Still};
+use super::roles::Roles;
+use super::{Drawing, View, changes, model};
 use crate::formats::Source;
 use crate::solve::{Instance, Outcome, Verdict};
 
 /// The nodes and arrows after which a section gets no further frame.
 const MAX_ITEMS: usize = 100_000;
 
-/// Colours for lines, from Okabe and Ito's palette for colour-blind readers and then Tol's.
-const INKS: [&str; 10] = [
-    "#0072b2", "#d55e00", "#009e73", "#aa4499", "#b8860b", "#332288", "#882255", "#2f9bd6",
-    "#6b7a12", "#7a4b2a",
-];
-const FILLS: [&str; 8] =
-    ["#b9dcf7", "#fcd9a5", "#b7e6cf", "#f0c4e0", "#f6ee9c", "#cfcaf0", "#f7c0b5", "#d3dcb0"];
-/// The colour of text and outlines, and of arrows without a layer.
-pub(super) const PLAIN_INK: &str = "#30363d";
-
 /// A whole picture.
 pub(super) struct Document<'a> {
     pub source: Option<&'a Source>,
     pub sections: Vec<Section<'a>>,
     pub palette: Palette,
+    pub view: &'a View,
 }
 
 /// A verdict with its evidence, a list of models, or a drawing.
@@ -36,52 +28,68 @@ pub(super) struct Section<'a> {
     pub summary: String,
     pub notes: Vec<String>,
     pub frames: Vec<Frame<'a>>,
-    /// Whether the frames are the states of a trace, in which an atom keeps its place.
-    pub is_trace: bool,
+    /// What a step from frame to frame is called.
+    pub unit: &'static str,
     /// The frame that follows the last.
     pub loops_to: Option<usize>,
+    items: usize,
 }
 
 /// One drawing, with the model that it shows.
 pub(super) struct Frame<'a> {
     pub caption: String,
     pub drawing: Cow<'a, Drawing>,
-    pub model: Option<&'a Instance>,
+    pub still: Option<Still<'a>>,
+    /// What differs from the step before, in words.
+    pub changes: Vec<String>,
+    /// Whether it shows the same model as the frame before, whose atoms then keep their places.
+    pub continues: bool,
 }
 
 impl<'a> Document<'a> {
     /// A section for each drawing.
-    pub fn of_drawings(drawings: &'a [Drawing]) -> Document<'a> {
+    pub fn of_drawings(drawings: &'a [Drawing], view: &'a View) -> Document<'a> {
         let section = |drawing: &'a Drawing| Section {
             name: drawing.title.clone(),
             frames: vec![Frame {
                 caption: String::new(),
                 drawing: Cow::Borrowed(drawing),
-                model: None,
+                still: None,
+                changes: Vec::new(),
+                continues: false,
             }],
             ..Section::default()
         };
-        Document::new(None, drawings.iter().map(section).collect())
+        Document::new(None, drawings.iter().map(section).collect(), view)
     }
 
     /// A section for each verdict.
-    pub fn of_outcomes(source: &'a Source, outcomes: &'a [Outcome]) -> Document<'a> {
-        Document::new(Some(source), outcomes.iter().map(Section::of_outcome).collect())
+    pub fn of_outcomes(source: &'a Source, all: &'a [Outcome], view: &'a View) -> Document<'a> {
+        let sections = all.iter().map(|outcome| Section::of_outcome(outcome, view));
+        Document::new(Some(source), sections.collect(), view)
     }
 
-    /// One section with a frame for each model.
-    pub fn of_models(source: &'a Source, models: &'a [Instance]) -> Document<'a> {
+    /// One section with the frames of each model.
+    pub fn of_models(source: &'a Source, models: &'a [Instance], view: &'a View) -> Document<'a> {
         let count = models.len();
         let name = format!("{count} model{}", if count == 1 { "" } else { "s" });
-        let mut section = Section { name, ..Section::default() };
-        section.show(models, |at| format!("model {} of {count}", at + 1));
-        Document::new(Some(source), vec![section])
+        let mut section = Section { name, unit: "model", ..Section::default() };
+        for (at, model) in models.chunks(1).enumerate() {
+            if section.items > MAX_ITEMS {
+                section.notes.push(format!("only the first {at} of {count} are shown"));
+                break;
+            }
+            let projection = Projection::new(model, false, view);
+            section.show(model, &projection, &format!("model {} of {count}", at + 1), view);
+        }
+        Document::new(Some(source), vec![section], view)
     }
 
-    fn new(source: Option<&'a Source>, sections: Vec<Section<'a>>) -> Document<'a> {
+    fn new(source: Option<&'a Source>, sections: Vec<Section<'a>>, view: &'a View) -> Document<'a> {
         let mut palette = Palette::default();
-        sections.iter().flat_map(|section| &section.frames).for_each(|frame| palette.add(frame));
-        Document { source, sections, palette }
+        let frames = sections.iter().flat_map(|section| &section.frames);
+        frames.for_each(|frame| palette.add(&frame.drawing));
+        Document { source, sections, palette, view }
     }
 
     /// The name of the whole.
@@ -91,42 +99,77 @@ impl<'a> Document<'a> {
     }
 }
 
+/// The states of an outcome's trace, or else its model, with their projection.
+pub(super) fn project<'a>(outcome: &'a Outcome, view: &View) -> (&'a [Instance], Projection) {
+    match (outcome.trace.as_ref().filter(|trace| !trace.states.is_empty()), &outcome.model) {
+        (Some(trace), _) => (&trace.states, Projection::new(&trace.states, true, view)),
+        (None, Some(_)) => {
+            (outcome.model.as_slice(), Projection::new(outcome.model.as_slice(), false, view))
+        }
+        (None, None) => (&[], Projection::default()),
+    }
+}
+
 impl<'a> Section<'a> {
-    fn of_outcome(outcome: &'a Outcome) -> Section<'a> {
+    fn of_outcome(outcome: &'a Outcome, view: &View) -> Section<'a> {
         let mut section = Section {
             name: outcome.name.clone(),
             verdict: Some(outcome.verdict),
             summary: outcome.summary.clone(),
             notes: outcome.notes.clone(),
+            unit: "state",
             ..Section::default()
         };
-        let Some(trace) = outcome.trace.as_ref().filter(|trace| !trace.states.is_empty()) else {
-            section.show(outcome.model.as_slice(), |_| String::new());
+        let (states, projection) = project(outcome, view);
+        if states.is_empty() {
             return section;
-        };
-        let last = trace.states.len() - 1;
-        section.show(&trace.states, |at| match trace.loops_to {
-            Some(back) if at == last => format!("state {at}, then back to state {back}"),
-            _ => format!("state {at}"),
-        });
-        section.is_trace = true;
-        section.loops_to = trace.loops_to.filter(|&to| to <= last && section.frames.len() > last);
+        }
+        section.show(states, &projection, "", view);
+        let loops_to = outcome.trace.as_ref().and_then(|trace| trace.loops_to);
+        if let Some(back) = loops_to.filter(|&back| back < states.len()) {
+            for last in section.frames.iter_mut().skip(states.len() - 1).step_by(states.len()) {
+                last.caption += &format!(", then back to state {back}");
+            }
+            section.loops_to = (section.frames.len() == states.len()).then_some(back);
+        }
         section
     }
 
-    fn show(&mut self, models: &'a [Instance], caption: impl Fn(usize) -> String) {
-        let mut items = 0;
-        for (at, model) in models.iter().enumerate() {
-            if items > MAX_ITEMS {
-                return self
-                    .notes
-                    .push(format!("only the first {at} of {} are shown", models.len()));
-            }
-            let drawing = model::draw(model);
+    /// Adds a frame for each still of one model or trace.
+    fn show(&mut self, states: &'a [Instance], projection: &Projection, title: &str, view: &View) {
+        let mut stills: Vec<Still<'a>> = Vec::new();
+        while stills.len() < projection.len() && (stills.is_empty() || self.items <= MAX_ITEMS) {
+            let still = projection.still(states, stills.len());
+            let nodes: usize = still.model.types.iter().map(|kind| kind.cells.len()).sum();
+            let tuples = still.model.relations.iter().map(|it| it.cells.len() / it.arity.max(1));
             // Laying out takes time in the square of the nodes.
-            items += drawing.arrows.len() + drawing.nodes.len() * (1 + drawing.nodes.len() / 200);
-            let drawing = Cow::Owned(drawing);
-            self.frames.push(Frame { caption: caption(at), drawing, model: Some(model) });
+            self.items += 1 + tuples.sum::<usize>() + nodes * (1 + nodes / 200);
+            stills.push(still);
+        }
+        if stills.len() < projection.len() {
+            let (shown, all) = (stills.len(), projection.len());
+            self.notes.push(format!("only the first {shown} of {all} steps are shown"));
+        }
+        let models: Vec<&Instance> = stills.iter().map(|still| &*still.model).collect();
+        let drawings = model::draw(&models, &Roles::new(&models, view), view);
+        let is_timed = projection.axes.last().is_some_and(|axis| axis.is_ordered);
+        for (number, (still, mut drawing)) in stills.into_iter().zip(drawings).enumerate() {
+            let steps = projection.axes.iter().zip(&still.at).map(|(axis, &at)| &*axis.steps[at]);
+            let parts = [title].into_iter().filter(|title| !title.is_empty()).chain(steps);
+            let mut caption = Vec::from_iter(parts).join(", ");
+            if !still.remarks.is_empty() {
+                caption += &format!(" ({})", still.remarks.join(", "));
+            }
+            let mut listed = Vec::new();
+            if let Some(Frame { drawing: old, still: Some(before), .. }) = self.frames.last()
+                && is_timed
+                && still.at.last() > Some(&0)
+            {
+                changes::mark(old, &mut drawing);
+                listed = changes::list(&before.model, &still.model);
+            }
+            let (drawing, still, continues) = (Cow::Owned(drawing), Some(still), number > 0);
+            self.frames.push(Frame { caption, drawing, still, changes: listed, continues });
         }
     }
 
@@ -138,52 +181,6 @@ impl<'a> Section<'a> {
             heading += &verdict.to_string();
         }
         if self.summary.is_empty() { heading } else { format!("{heading} ({})", self.summary) }
-    }
-}
-
-/// Numbers for the names of layers and groups, so that each has one colour in all frames.
-#[derive(Default)]
-pub(super) struct Palette {
-    /// The layers and the marks: all that can be hidden.
-    switches: FxHashMap<String, usize>,
-    inks: FxHashMap<String, usize>,
-    fills: FxHashMap<String, usize>,
-}
-
-fn number(known: &mut FxHashMap<String, usize>, name: &str) {
-    if !name.is_empty() && !known.contains_key(name) {
-        known.insert(name.to_owned(), known.len());
-    }
-}
-
-impl Palette {
-    fn add(&mut self, frame: &Frame<'_>) {
-        for node in &frame.drawing.nodes {
-            number(&mut self.fills, &node.group);
-            node.marks.iter().for_each(|mark| number(&mut self.switches, mark));
-        }
-        for arrow in &frame.drawing.arrows {
-            number(&mut self.switches, &arrow.layer);
-            if !model::STRUCTURE.contains(&arrow.layer.as_str()) {
-                number(&mut self.inks, &arrow.layer);
-            }
-        }
-    }
-
-    /// The colour of a layer.
-    pub fn ink(&self, layer: &str) -> &'static str {
-        let plain = if layer.is_empty() { PLAIN_INK } else { "#7d8590" };
-        self.inks.get(layer).map_or(plain, |at| INKS[at % INKS.len()])
-    }
-
-    /// The colour of a group.
-    pub fn fill(&self, group: &str) -> &'static str {
-        self.fills.get(group).map_or("#ffffff", |at| FILLS[at % FILLS.len()])
-    }
-
-    /// The number by which a page hides a layer or a mark.
-    pub fn switch(&self, name: &str) -> Option<usize> {
-        self.switches.get(name).copied()
     }
 }
 

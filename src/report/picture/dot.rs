@@ -2,8 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::document::{Document, Palette};
-use super::{Drawing, text};
+use super::document::Document;
+use super::drawing::{Cell, Change, Drawing, Line};
+use super::palette::Palette;
+use super::{edges, text};
 use crate::formats::graph::dot_string;
 
 /// A label of these lines. Graphviz reads entities and escapes in it, so both are escaped.
@@ -46,7 +48,7 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
             }
             writeln!(out, "  label={title};")?;
             write_drawing(out, &frame.drawing, first, directed, &document.palette)?;
-            first += frame.drawing.nodes.len();
+            first += frame.drawing.nodes.len() + 1;
             if clustered {
                 writeln!(out, "  }}")?;
             }
@@ -55,7 +57,11 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
     writeln!(out, "}}")
 }
 
-/// Writes nodes, numbered from `first`, and arrows.
+fn texts(lines: &[Line]) -> Vec<String> {
+    lines.iter().filter(|line| line.change != Change::Gone).map(Line::text).collect()
+}
+
+/// Writes nodes, numbered from `first`, one more for the tables and facts, and arrows.
 fn write_drawing(
     out: &mut dyn Write,
     drawing: &Drawing,
@@ -64,20 +70,29 @@ fn write_drawing(
     palette: &Palette,
 ) -> io::Result<()> {
     for (at, node) in (first..).zip(&drawing.nodes) {
-        let name = label([&node.label].into_iter().chain(&node.marks).map(String::as_str));
+        let lines = texts(&node.lines);
+        let name = label([&node.label].into_iter().chain(&lines).map(String::as_str));
         let rings = if node.emphasised { ", peripheries=2" } else { "" };
         writeln!(
             out,
             "  n{at} [label={name}, fillcolor=\"{}\"{rings}];",
-            palette.fill(&node.group)
+            palette.fill(&node.group, false)
         )?;
         if node.initial {
             writeln!(out, "  start{at} [shape=point, width=0.05];\n  start{at} -> n{at};")?;
         }
     }
-    for arrow in &drawing.arrows {
+    let row =
+        |cells: &Vec<_>| Vec::from_iter(cells.iter().map(|Cell { text, .. }| &**text)).join("  ");
+    let rows = drawing.tables.iter().flat_map(|table| &table.rows).map(row);
+    let words: Vec<String> = rows.chain(texts(&drawing.facts)).collect();
+    if !words.is_empty() {
+        let (at, name) = (first + drawing.nodes.len(), label(words.iter().map(String::as_str)));
+        writeln!(out, "  n{at} [shape=plain, style=\"\", label={name}];")?;
+    }
+    for arrow in drawing.arrows.iter().filter(|arrow| arrow.change != Change::Gone) {
         let (from, to, ink) = (first + arrow.from, first + arrow.to, palette.ink(&arrow.layer));
-        let is_structure = super::model::STRUCTURE.contains(&arrow.layer.as_str());
+        let is_structure = edges::is_structure(&arrow.layer);
         let name =
             if arrow.label.is_empty() && !is_structure { &arrow.layer } else { &arrow.label };
         write!(out, "  n{from} {} n{to} [color=\"{ink}\"", if directed { "->" } else { "--" })?;

@@ -4,7 +4,9 @@
 
 use std::io::{self, Write};
 
-use super::document::{Document, Palette, Section, distinct};
+use super::document::{Document, Section, distinct};
+use super::figure::Pen;
+use super::palette::Palette;
 use super::scene::Scene;
 use super::svg;
 use super::text::markup;
@@ -44,7 +46,7 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
     for (at, section) in document.sections.iter().enumerate() {
         let lasso = section.loops_to.map(|to| format!(r#" data-loop="{to}""#)).unwrap_or_default();
         writeln!(out, r#"<section id="section{at}"{lasso}>"#)?;
-        write_section(out, section, &document.palette)?;
+        write_section(out, section, document)?;
         writeln!(out, "</section>")?;
     }
     if let Some(source) = document.source {
@@ -61,7 +63,11 @@ fn heading(section: &Section<'_>) -> String {
     format!("{}{}", markup(&section.name), badge.unwrap_or_default())
 }
 
-fn write_section(out: &mut dyn Write, section: &Section<'_>, palette: &Palette) -> io::Result<()> {
+fn write_section(
+    out: &mut dyn Write,
+    section: &Section<'_>,
+    document: &Document<'_>,
+) -> io::Result<()> {
     writeln!(out, "<h2>{} <small>{}</small></h2>", heading(section), markup(&section.summary))?;
     if !section.notes.is_empty() {
         writeln!(out, r#"<pre class="notes">{}</pre>"#, markup(&section.notes.join("\n")))?;
@@ -69,17 +75,18 @@ fn write_section(out: &mut dyn Write, section: &Section<'_>, palette: &Palette) 
     if section.frames.is_empty() {
         return Ok(());
     }
-    write_controls(out, section, palette)?;
-    for (at, (scene, frame)) in
-        Scene::all(section, usize::MAX).iter().zip(&section.frames).enumerate()
-    {
+    let pen = Pen { palette: &document.palette, is_live: false };
+    write_controls(out, section, pen.palette)?;
+    let scenes = Scene::all(section, usize::MAX, document.view);
+    for (at, (scene, frame)) in scenes.iter().zip(&section.frames).enumerate() {
         let (caption, cut) = (markup(&frame.caption), markup(&scene.drawing.title));
         writeln!(out, r#"<div class="frame"{}><figure>"#, if at == 0 { "" } else { " hidden" })?;
         writeln!(out, r#"<figcaption>{caption} <em>{cut}</em></figcaption><div class="canvas">"#)?;
-        svg::write_scene(out, scene, palette)?;
-        writeln!(out, "</div></figure>")?;
-        if let Some(model) = frame.model {
-            write_tables(out, model, palette)?;
+        svg::write_scene(out, scene, pen)?;
+        let changes = markup(&frame.changes.join("\n")).into_owned();
+        writeln!(out, r#"</div><pre class="changes">{changes}</pre></figure>"#)?;
+        if let Some(still) = &frame.still {
+            write_tables(out, &still.model, pen)?;
         }
         writeln!(out, "</div>")?;
     }
@@ -89,7 +96,7 @@ fn write_section(out: &mut dyn Write, section: &Section<'_>, palette: &Palette) 
 fn write_controls(out: &mut dyn Write, section: &Section<'_>, palette: &Palette) -> io::Result<()> {
     write!(out, r#"<div class="controls">"#)?;
     if let last @ 1.. = section.frames.len() - 1 {
-        let thing = if section.is_trace { "state" } else { "model" };
+        let thing = section.unit;
         write!(
             out,
             r#"<button class="back">Previous {thing}</button><input class="slider" type="range" max="{last}" value="0" aria-label="{thing}" autocomplete="off"><button class="on">Next {thing}</button>"#
@@ -98,7 +105,7 @@ fn write_controls(out: &mut dyn Write, section: &Section<'_>, palette: &Palette)
     let nodes = section.frames.iter().flat_map(|frame| &frame.drawing.nodes);
     let arrows = section.frames.iter().flat_map(|frame| &frame.drawing.arrows);
     let layers = distinct(arrows.map(|arrow| &arrow.layer));
-    let marks = distinct(nodes.clone().flat_map(|node| &node.marks));
+    let marks = distinct(section.frames.iter().flat_map(|frame| frame.drawing.layers()));
     let lines = layers.iter().map(|&name| (name, Some(palette.ink(name))));
     let sets = marks.into_iter().filter(|name| !layers.contains(name)).map(|name| (name, None));
     for (name, ink) in lines.chain(sets) {
@@ -109,18 +116,19 @@ fn write_controls(out: &mut dyn Write, section: &Section<'_>, palette: &Palette)
         write!(out, "<label>{input}{sample}{}</label>", markup(name))?;
     }
     for group in distinct(nodes.map(|node| &node.group)) {
-        let (fill, name) = (palette.fill(group), markup(group));
+        let (fill, name) = (palette.fill(group, false), markup(group));
         write!(out, r#"<span><i class="disc" style="background:{fill}"></i>{name}</span>"#)?;
     }
     writeln!(out, "</div>")
 }
 
-fn write_tables(out: &mut dyn Write, model: &Instance, palette: &Palette) -> io::Result<()> {
+/// Writes a table for each type, relation and variable.
+pub(super) fn write_tables(out: &mut dyn Write, model: &Instance, pen: Pen<'_>) -> io::Result<()> {
     write!(out, r#"<div class="tables">"#)?;
     let names = eponymous(model).unwrap_or_else(|| model.shown().clone());
     let kinds = [("type ", &model.types), ("", &model.relations), ("with ", &model.witnesses)];
     for (kind, table) in kinds.iter().flat_map(|(kind, all)| all.iter().map(move |t| (kind, t))) {
-        let (switch, name) = (svg::switch(palette, &table.name), markup(&table.name));
+        let (switch, name) = (pen.switch(&table.name), markup(&table.name));
         write!(out, r#"<div{switch}><table><caption><small>{kind}</small>{name}</caption>"#)?;
         match (Grid::of(model, table), truth(model, table)) {
             (Some(grid), _) if kind.is_empty() => write_grid(out, &grid, &names)?,

@@ -1,18 +1,26 @@
 //! Places for boxes and curves for links: each component on its own, and then all side by side.
 
 use super::geometry::{Point, border, pack};
-use super::{layered, stress};
+use super::{layered, map, stress};
 
 /// The length of the arrow that points at an initial state.
 pub(super) const ENTRY: f64 = 22.0;
 /// How far the first loop of a node reaches, and how much further each next one.
 const LOOP: (f64, f64) = (26.0, 9.0);
 
+/// The most nodes among which a ring is sought, by trying every path.
+const MAX_RING: usize = 8;
+
 /// A node to be placed.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Shape {
     pub size: Point,
     pub initial: bool,
+    pub is_dot: bool,
+    /// The width of the label beside a dot.
+    pub caption: f64,
+    /// Its coordinates in its graph's file.
+    pub place: Option<Point>,
 }
 
 /// An arrow to be routed.
@@ -96,16 +104,43 @@ impl Component {
         Route { points: vec![foot(-1.0), pull(-1.0), pull(1.0), foot(1.0)], label }
     }
 
-    /// Layers suit directions; without them, distances say more.
+    /// Whether one cycle runs through all of a few nodes, none of which is initial.
+    fn is_ring(&self) -> bool {
+        fn closes(links: &[Link], path: &mut Vec<usize>, count: usize) -> bool {
+            let last = path[path.len() - 1];
+            let mut onward: Vec<usize> =
+                links.iter().filter(|link| link.from == last).map(|link| link.to).collect();
+            onward.sort_unstable();
+            onward.dedup();
+            onward.into_iter().any(|next| {
+                if path.contains(&next) {
+                    return next == 0 && path.len() == count;
+                }
+                path.push(next);
+                let closed = closes(links, path, count);
+                path.pop();
+                closed
+            })
+        }
+        (3..=MAX_RING).contains(&self.shapes.len())
+            && self.shapes.iter().all(|shape| !shape.initial)
+            && closes(&self.links, &mut vec![0], self.shapes.len())
+    }
+
+    /// Layers suit directions; without them, or in a ring, distances say more.
     fn arrange(&self) -> (Layout, Side) {
         let directed = self.links.iter().filter(|link| link.directed).count();
-        let layers = (2 * directed >= self.links.len()).then(|| layered::arrange(self)).flatten();
+        let flows = 2 * directed >= self.links.len() && !self.shapes[0].is_dot && !self.is_ring();
+        let layers = flows.then(|| layered::arrange(self)).flatten();
         layers.unwrap_or_else(|| (stress::arrange(self), Side::Right))
     }
 }
 
 /// Lays out a drawing with its top left corner at the origin.
 pub(super) fn arrange(shapes: &[Shape], links: &[Link]) -> Layout {
+    if shapes.iter().any(|shape| shape.place.is_some()) {
+        return map::arrange(shapes, links);
+    }
     let mut whole = Layout {
         centres: vec![Point::default(); shapes.len()],
         routes: vec![Route::default(); links.len()],
@@ -168,6 +203,8 @@ impl Layout {
         for &node in nodes {
             let entry = Point::new(if shapes[node].initial { ENTRY } else { 0.0 }, 0.0);
             cover(self.centres[node] - entry * 0.5, shapes[node].size + entry);
+            let caption = Point::new(shapes[node].caption, 0.0);
+            cover(self.centres[node] + caption, Point::default());
         }
         for &link in own {
             cover(self.routes[link].label, links[link].label);

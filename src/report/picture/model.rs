@@ -1,123 +1,161 @@
 //! A model as a drawing.
 //!
 //! An atom is a node, a set is a mark on its members, and a tuple is an arrow from its first atom
-//! to its last. A symmetric relation is drawn as lines. In a graph, the atoms of `E` become the
-//! lines themselves, and a set of edges colours them.
+//! to its last, unless the [`Roles`] say otherwise. A symmetric relation is drawn as lines. In a
+//! graph, the atoms of `E` become the lines themselves, and a set of edges colours them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 
-use super::{Arrow, Drawing, Node};
+use super::drawing::{Arrow, Drawing, Line, Meaning, Node};
+use super::edges::{self, Edges};
+use super::roles::{Roles, stem};
+use super::view::Role;
+use super::{View, cayley};
+use crate::formats::theme::Settings;
+use crate::report::operation::{Grid, eponymous, truth};
 use crate::solve::{Instance, Table};
 
-/// The layers that are a declared structure, and are drawn in grey.
-pub(super) const STRUCTURE: [&str; 4] = ["E", "adj", "arc", "succ"];
 /// Up to this many arrows carry the name of their relation; more have just its colour.
 const MAX_NAMED: usize = 24;
-/// Up to this many nodes name the set whose colour they have.
-const MAX_MARKED: usize = 120;
 
 struct Artist<'a> {
     model: &'a Instance,
+    roles: &'a Roles<'a>,
+    edges: Option<&'a Edges<'a>>,
     drawing: Drawing,
     /// The node of each atom that has one.
     nodes: Vec<Option<usize>>,
+    settings: FxHashMap<u32, (Settings, &'a str)>,
+    /// The atoms that have no nodes, and yet are not hidden.
+    values: FxHashSet<u32>,
 }
 
-/// The drawing of a model.
-pub(super) fn draw(model: &Instance) -> Drawing {
-    let nodes = vec![None; model.atoms.len()];
-    let mut artist = Artist { model, drawing: Drawing::default(), nodes };
+/// The drawings of the stills of one model, which are to look alike.
+pub(super) fn draw(stills: &[&Instance], roles: &Roles<'_>, view: &View) -> Vec<Drawing> {
+    let mut drawings: Vec<Drawing> = stills.iter().map(|still| draw_one(still, roles)).collect();
+    name_arrows(&mut drawings, stills[0], roles);
+    if view.theme.is_none() {
+        colour_by_set(&mut drawings);
+    }
+    drawings
+}
+
+fn draw_one(model: &Instance, roles: &Roles<'_>) -> Drawing {
     let edges = Edges::of(model);
-    let has = |name| relation(model, name).is_some();
-    let is_implied = |table: &Table| match table.name.as_str() {
-        "inc" | "src" | "dst" => edges.is_some(),
-        "adj" => edges.is_some() || (has("arc") && is_graph(model)),
-        "arc" => edges.is_some(),
-        "less" => has("succ") && model.types.iter().all(|table| table.name == "P"),
-        "above" => has("left") && model.types.iter().all(|table| table.name == "P"),
-        _ => false,
+    let values = model.types.iter().filter(|kind| roles.is_value(&kind.name));
+    let mut artist = Artist {
+        model,
+        roles,
+        edges: edges.as_ref(),
+        drawing: Drawing { is_graph: edges::is_graph(model), ..Drawing::default() },
+        nodes: vec![None; model.atoms.len()],
+        settings: roles.atoms(model),
+        values: values.flat_map(|kind| &kind.cells).copied().collect(),
     };
     let is_drawn = |table: &&Table| table.name != "Int" && !(table.name == "E" && edges.is_some());
-    let types: Vec<&Table> = model.types.iter().filter(is_drawn).collect();
-    artist.types(&types);
-    let relations = model.relations.iter().filter(|table| !is_implied(table));
-    let tables = relations.map(|table| (table, false));
-    let tables: Vec<_> = tables.chain(model.witnesses.iter().map(|table| (table, true))).collect();
-    tables.iter().filter(|(table, _)| table.arity > 1).for_each(|&(t, w)| artist.tuples(t, w));
-    artist.name_arrows();
-    let sets: Vec<_> = tables.into_iter().filter(|(table, _)| table.arity == 1).collect();
-    if let Some(edges) = &edges {
-        artist.edges(edges, &sets);
-    }
-    for (set, is_witness) in sets {
-        for &atom in &set.cells {
-            let is_line = edges.as_ref().is_some_and(|edges| edges.ends.contains_key(&atom));
-            if !is_line || artist.nodes[atom as usize].is_some() {
-                let node = artist.node(atom);
-                artist.drawing.nodes[node].marks.push(set.name.clone());
-                artist.drawing.nodes[node].emphasised |= is_witness;
+    artist.types(&Vec::from_iter(model.types.iter().filter(is_drawn)));
+    let relations =
+        model.relations.iter().filter(|it| !edges::is_implied(model, it, edges.is_some()));
+    let tables = relations.map(|it| (it, false)).chain(model.witnesses.iter().map(|it| (it, true)));
+    let tables = tables.filter(|(table, _)| roles.of(table).role != Role::Hidden);
+    let (sets, others): (Vec<_>, Vec<_>) = tables.partition(|(table, _)| table.arity == 1);
+    let has_tables = others.iter().any(|(table, _)| roles.of(table).role == Role::Table);
+    let eponyms = has_tables.then(|| eponymous(model)).flatten();
+    let names = eponyms.as_ref().unwrap_or(model.shown());
+    for &(table, is_witness) in &others {
+        let treatment = roles.of(table);
+        match treatment.role {
+            Role::Table => {
+                let grid = Grid::of_function(model, table);
+                artist
+                    .drawing
+                    .tables
+                    .extend(grid.map(|it| cayley::tabulate(&table.name, &it, names)));
             }
+            Role::Drawn => artist.arrows(table, is_witness),
+            Role::Attribute | Role::Hidden => {}
         }
     }
-    if types.len() == 1 {
-        colour_by_set(&mut artist.drawing.nodes);
+    artist.edges(&sets);
+    sets.iter().for_each(|&(set, is_witness)| artist.marks(set, is_witness, names));
+    for (table, _) in others {
+        if roles.of(table).role == Role::Attribute || roles.of(table).is_both {
+            artist.attributes(table);
+        }
     }
-    artist.drawing
+    artist.finish()
 }
 
-fn relation<'a>(model: &'a Instance, name: &str) -> Option<&'a Table> {
-    model.relations.iter().find(|table| table.name == name && table.arity == 2)
-}
-
-fn is_graph(model: &Instance) -> bool {
-    model.types.iter().any(|table| table.name == "V")
-}
-
-/// With one type, colour is free to show the sets, if no atom is in two.
-fn colour_by_set(nodes: &mut [Node]) {
-    if nodes.iter().all(|node| node.marks.len() < 2) {
-        let many = nodes.len() > MAX_MARKED;
-        for node in nodes {
-            node.group = node.marks.first().cloned().unwrap_or_default();
-            if many {
-                node.emphasised |= node.marks.pop().is_some();
+/// Labels the arrows with their relations, if they are few and of several relations.
+fn name_arrows(drawings: &mut [Drawing], model: &Instance, roles: &Roles<'_>) {
+    let mut layers = drawings.iter().flat_map(|drawing| &drawing.arrows).map(|arrow| &arrow.layer);
+    let is_mixed = layers.next().is_some_and(|first| layers.any(|layer| layer != first));
+    let are_few = drawings.iter().all(|drawing| drawing.arrows.len() <= MAX_NAMED);
+    let plain = drawings.iter_mut().flat_map(|drawing| &mut drawing.arrows);
+    for arrow in plain.filter(|arrow| are_few && arrow.label.is_empty()) {
+        let mut tables = model.relations.iter().chain(&model.witnesses);
+        let Some(table) = tables.find(|table| table.name == arrow.layer) else { continue };
+        match &roles.of(table).settings.label {
+            Some(label) => arrow.label.clone_from(label),
+            None if is_mixed && !edges::is_structure(&table.name) => {
+                arrow.label = field(table).into()
             }
+            None => {}
         }
     }
 }
 
-/// The edges of a graph.
-struct Edges<'a> {
-    atoms: &'a [u32],
-    ends: FxHashMap<u32, smallvec::SmallVec<[u32; 2]>>,
-    directed: bool,
+/// Where the types tell no atoms apart that their names do not, colour is free to show the sets.
+fn colour_by_set(drawings: &mut [Drawing]) {
+    let marks = |node: &Node| -> Vec<String> {
+        node.lines.iter().filter(|line| line.is_mark()).map(|line| line.name.clone()).collect()
+    };
+    let suits = |Drawing { nodes, is_graph, .. }: &Drawing| {
+        let groups = FxHashSet::from_iter(nodes.iter().map(|node| &node.group)).len();
+        let counts = || nodes.iter().map(|node| marks(node).len());
+        match groups {
+            0 | 1 => *is_graph || counts().all(|count| count < 2),
+            _ => groups == nodes.len() && counts().all(|count| count == 1),
+        }
+    };
+    let has_marks =
+        |it: &Drawing| it.is_graph || it.nodes.iter().any(|node| !marks(node).is_empty());
+    if drawings.iter().all(suits) && drawings.iter().any(has_marks) {
+        let nodes = drawings.iter_mut().flat_map(|drawing| &mut drawing.nodes);
+        nodes.for_each(|node| node.group = marks(node).join(", "));
+    }
 }
 
-impl Edges<'_> {
-    fn of(model: &Instance) -> Option<Edges<'_>> {
-        let atoms = &model.types.iter().find(|table| table.name == "E" && is_graph(model))?.cells;
-        let ends = atoms.iter().map(|&edge| (edge, Default::default())).collect();
-        let directions = relation(model, "src").zip(relation(model, "dst"));
-        let mut edges = Edges { atoms, ends, directed: directions.is_some() };
-        let (tables, edge_at) = match directions {
-            Some((tails, heads)) => (vec![tails, heads], 0),
-            None => (vec![relation(model, "inc")?], 1),
-        };
-        for pair in tables.iter().flat_map(|table| table.cells.chunks_exact(2)) {
-            edges.ends.get_mut(&pair[edge_at])?.push(pair[1 - edge_at]);
-        }
-        // Relations that merely have these names are drawn as they are.
-        (!edges.directed || edges.ends.values().all(|ends| ends.len() == 2)).then_some(edges)
-    }
+/// A relation's name without that of its owner, which its node shows.
+fn field(table: &Table) -> &str {
+    table.name.rsplit_once('.').map_or(&table.name, |(_, field)| field)
 }
 
 impl Artist<'_> {
     fn node(&mut self, atom: u32) -> usize {
         *self.nodes[atom as usize].get_or_insert_with(|| {
-            let label = self.model.shown()[atom as usize].clone();
-            self.drawing.nodes.push(Node { label, ..Node::default() });
+            self.drawing.nodes.push(Node {
+                label: self.model.shown()[atom as usize].clone(),
+                atom: Some(atom),
+                place: self.model.notation.places.get(atom as usize).copied().flatten(),
+                ..Node::default()
+            });
             self.drawing.nodes.len() - 1
         })
+    }
+
+    fn is_hidden(&self, atom: u32) -> bool {
+        self.settings.get(&atom).is_some_and(|(settings, _)| settings.visible == Some(false))
+    }
+
+    fn is_edge(&self, atom: u32) -> bool {
+        self.edges.is_some_and(|edges| edges.ends.contains_key(&atom))
+    }
+
+    /// Whether what is said of the atom goes among the facts.
+    fn is_value(&self, atom: u32) -> bool {
+        self.values.contains(&atom) && self.is_hidden(atom) || self.nodes[atom as usize].is_none()
     }
 
     /// An atom's group is the type that it is named after, or else its smallest. Its other types
@@ -126,8 +164,7 @@ impl Artist<'_> {
         let mut groups: Vec<usize> = Vec::new();
         for (at, table) in types.iter().enumerate() {
             for &atom in &table.cells {
-                let (node, name) = (self.node(atom), &self.model.shown()[atom as usize]);
-                let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '$');
+                let (node, stem) = (self.node(atom), stem(&self.model.shown()[atom as usize]));
                 let rank = |table: &Table| (!table.name.ends_with(stem), table.cells.len());
                 match groups.get_mut(node) {
                     Some(group) if rank(table) < rank(types[*group]) => *group = at,
@@ -150,69 +187,167 @@ impl Artist<'_> {
                 if group == at {
                     node.group.clone_from(&table.name);
                 } else if shared[group] < types[group].cells.len() {
-                    node.marks.push(table.name.clone());
+                    let (layer, name) = (table.name.clone(), table.name.clone());
+                    node.lines.push(Line { layer, name, ..Line::default() });
                 }
             }
         }
     }
 
-    fn tuples(&mut self, table: &Table, emphasised: bool) {
-        let tuples = table.cells.chunks_exact(table.arity);
-        let pairs = FxHashSet::from_iter(tuples.clone().filter(|tuple| tuple.len() == 2));
-        let undirected = pairs.iter().any(|pair| pair[0] != pair[1])
-            && pairs.iter().all(|pair| pairs.contains(&[pair[1], pair[0]][..]))
-            && table.name != "arc";
-        for tuple in tuples.filter(|tuple| !undirected || tuple[0] <= tuple[1]) {
-            let [first, middle @ .., last] = tuple else { continue };
-            let names = middle.iter().map(|&atom| self.model.shown()[atom as usize].as_str());
-            let label = match Vec::from_iter(names).join(", ") {
-                names if middle.is_empty() => names,
-                names => format!("{}[{names}]", table.name),
+    /// The name of a tuple's arrow or attribute: that of its relation, with its middle atoms.
+    fn heading(&self, table: &Table, middle: &[u32]) -> String {
+        let name = self.roles.of(table).settings.label.as_deref().unwrap_or(field(table));
+        let names = Vec::from_iter(middle.iter().map(|&atom| &*self.model.shown()[atom as usize]));
+        if middle.is_empty() { name.to_owned() } else { format!("{name}[{}]", names.join(", ")) }
+    }
+
+    fn arrows(&mut self, table: &Table, emphasised: bool) {
+        let (treatment, layer) = (self.roles.of(table), &table.name);
+        let (undirected, settings) = (treatment.is_undirected, &treatment.settings);
+        self.drawing.inks.extend(settings.colour.map(|colour| (layer.clone(), colour)));
+        for tuple in table.cells.chunks_exact(table.arity) {
+            let &[first, ref middle @ .., last] = tuple else { continue };
+            if (undirected && first > last) || self.is_hidden(first) || self.is_hidden(last) {
+                continue;
+            }
+            let mut meaning: Meaning = smallvec![tuple.into()];
+            meaning.extend(undirected.then(|| smallvec![last, first]));
+            let arrow = Arrow {
+                from: self.node(first),
+                to: self.node(last),
+                label: if middle.is_empty() { String::new() } else { self.heading(table, middle) },
+                layer: layer.clone(),
+                undirected,
+                emphasised,
+                stroke: settings.stroke.unwrap_or_default(),
+                meaning,
+                ..Arrow::default()
             };
-            let (from, to, layer) = (self.node(*first), self.node(*last), table.name.clone());
-            self.drawing.arrows.push(Arrow { from, to, label, layer, undirected, emphasised });
+            self.drawing.arrows.push(arrow);
         }
     }
 
-    fn name_arrows(&mut self) {
-        let arrows = &mut self.drawing.arrows;
-        if arrows.len() <= MAX_NAMED && arrows.iter().any(|arrow| arrow.layer != arrows[0].layer) {
-            let plain = arrows.iter_mut().filter(|arrow| arrow.label.is_empty());
-            plain.filter(|arrow| !STRUCTURE.contains(&arrow.layer.as_str())).for_each(|arrow| {
-                arrow.label.clone_from(&arrow.layer);
-            });
+    /// A line for the tuples that differ only in their last atom.
+    fn attributes(&mut self, table: &Table) {
+        let mut tuples: Vec<&[u32]> = table.cells.chunks_exact(table.arity).collect();
+        let last = table.arity - 1;
+        tuples.sort_by_key(|tuple| &tuple[..last]);
+        for row in tuples.chunk_by(|a, b| a[..last] == b[..last]) {
+            let (owner, is_fact) = (row[0][0], self.is_value(row[0][0]));
+            let mut meaning: Meaning = row.iter().map(|&tuple| tuple.into()).collect();
+            let unseen = row.iter().map(|tuple| tuple[last]);
+            let unseen = unseen.filter(|&atom| self.is_hidden(atom) || self.is_value(atom));
+            meaning.extend(unseen.map(|atom| smallvec![atom]));
+            let line = Line {
+                layer: table.name.clone(),
+                name: self.heading(table, &row[0][usize::from(!is_fact)..last]),
+                values: row
+                    .iter()
+                    .map(|it| self.model.shown()[it[last] as usize].clone())
+                    .collect(),
+                meaning,
+                ..Line::default()
+            };
+            match self.nodes[owner as usize].filter(|_| !is_fact) {
+                Some(node) => self.drawing.nodes[node].lines.push(line),
+                None => self.drawing.facts.push(line),
+            }
         }
+    }
+
+    /// Marks the members of a set, and lists those that are values. `names` is for these.
+    fn marks(&mut self, set: &Table, is_witness: bool, names: &[String]) {
+        let (settings, layer) = (&self.roles.of(set).settings, set.name.clone());
+        let name = settings.label.clone().unwrap_or_else(|| set.name.clone());
+        let mark = Line { layer, name, ..Line::default() };
+        let mut fact = mark.clone();
+        if let Some(value) = truth(self.model, set) {
+            fact.values.push(value.to_string());
+            return self.drawing.facts.push(fact);
+        } else if settings.show_label == Some(false) || mark.name.is_empty() {
+            return;
+        }
+        for &atom in &set.cells {
+            if let Some(node) = self.nodes[atom as usize].filter(|_| !self.is_value(atom)) {
+                self.drawing.nodes[node].lines.push(mark.clone());
+                self.drawing.nodes[node].emphasised |= is_witness;
+            } else if !self.is_edge(atom) && names[atom as usize] != set.name {
+                fact.values.push(names[atom as usize].clone());
+                fact.meaning.push(smallvec![atom]);
+            }
+        }
+        self.drawing.facts.extend(Some(fact).filter(|fact| !fact.is_mark()));
     }
 
     /// A line for each edge, in the layer of the sets that hold it. A hyperedge is a node.
-    fn edges(&mut self, edges: &Edges<'_>, sets: &[(&Table, bool)]) {
+    fn edges(&mut self, sets: &[(&Table, bool)]) {
+        let Some(edges) = self.edges else { return };
         let mut holders: FxHashMap<u32, Vec<&str>> = FxHashMap::default();
         for (set, _) in sets {
             let held = set.cells.iter().filter(|atom| edges.ends.contains_key(atom));
             held.for_each(|&edge| holders.entry(edge).or_default().push(&set.name));
         }
-        for edge in edges.atoms {
-            let held = holders.get(edge);
+        for &edge in edges.atoms {
+            let (held, atoms) = (holders.get(&edge), &edges.ends[&edge]);
+            if self.is_hidden(edge) {
+                continue;
+            }
+            let mut meaning: Meaning = smallvec![smallvec![edge]];
+            if let [from, to] = atoms[..] {
+                meaning.push(smallvec![from, to]);
+                meaning.extend((!edges.directed).then(|| smallvec![to, from]));
+            }
             let line = |from, to| Arrow {
                 from,
                 to,
-                label: String::new(),
                 layer: held.map_or_else(|| "E".to_owned(), |names| names.join(", ")),
                 undirected: !edges.directed,
                 emphasised: held.is_some(),
+                meaning: meaning.clone(),
+                ..Arrow::default()
             };
-            let ends: Vec<usize> = edges.ends[edge].iter().map(|&end| self.node(end)).collect();
-            match (&ends[..], self.nodes[*edge as usize]) {
+            let ends: Vec<usize> = atoms.iter().map(|&end| self.node(end)).collect();
+            match (&ends[..], self.nodes[edge as usize]) {
                 (&[only], None) => self.drawing.arrows.push(line(only, only)),
                 (&[from, to], None) => self.drawing.arrows.push(line(from, to)),
                 (&[from, to], Some(middle)) => {
                     self.drawing.arrows.extend([line(from, middle), line(middle, to)]);
                 }
                 _ => {
-                    let middle = self.node(*edge);
+                    let middle = self.node(edge);
                     self.drawing.arrows.extend(ends.iter().map(|&end| line(middle, end)));
                 }
             }
         }
+    }
+
+    /// Gives the nodes their settings, and takes out those that are hidden.
+    fn finish(self) -> Drawing {
+        let Artist { mut drawing, settings, .. } = self;
+        if settings.is_empty() {
+            return drawing;
+        }
+        let ends = drawing.arrows.iter().flat_map(|arrow| [arrow.from, arrow.to]);
+        let (connected, mut kept) = (FxHashSet::from_iter(ends), Vec::new());
+        for (at, node) in drawing.nodes.iter_mut().enumerate() {
+            let Some((own, source)) = node.atom.and_then(|atom| settings.get(&atom)) else {
+                kept.push(at);
+                continue;
+            };
+            let is_idle = own.hide_unconnected == Some(true) && !connected.contains(&at);
+            kept.extend((own.visible != Some(false) && !is_idle).then_some(at));
+            node.outline = own.outline.unwrap_or_default();
+            node.stroke = own.stroke.unwrap_or_default();
+            let (name, number) = node.label.split_at(stem(&node.label).len());
+            let number = if own.number_atoms == Some(false) { "" } else { number };
+            node.label = format!("{}{number}", own.label.as_deref().unwrap_or(name));
+            if let Some(colour) = own.colour {
+                node.group = (*source).to_owned();
+                if drawing.fills.iter().all(|(name, _)| name != source) {
+                    drawing.fills.push((node.group.clone(), colour));
+                }
+            }
+        }
+        drawing.induced(&kept)
     }
 }

@@ -1,23 +1,28 @@
 //! The frames of a section, laid out.
 //!
-//! The states of a trace are laid out together, as the union of their drawings, so that nothing
-//! moves from one state to the next but what changes.
+//! The stills of one model are laid out together, as the union of their drawings, so that nothing
+//! moves from one step to the next but what changes.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::document::Section;
+use super::drawing::{Drawing, Form, Line, Node};
 use super::geometry::Point;
 use super::layout::{self, Layout, Link, Route, Shape};
-use super::{Drawing, Node, cut, text};
+use super::{View, cut, text};
+use crate::formats::theme::Outline;
 
 /// The size of the font of a node's label.
 pub(super) const NAME_FONT: f64 = 13.0;
 /// The size of the font of marks and of the labels of arrows.
 pub(super) const SMALL_FONT: f64 = 11.0;
-/// The most marks under one name.
-const MAX_MARKS: usize = 8;
+/// The most marks and attributes under one name.
+const MAX_LINES: usize = 16;
+/// The characters after which an attribute is wrapped.
+const ATTRIBUTE_COLUMNS: usize = 36;
 /// The most nodes and links in the union of a trace.
 const MAX_UNION: usize = 8000;
 
@@ -33,12 +38,14 @@ pub(super) struct Scene {
 
 impl Scene {
     /// A scene for each of the first `limit` frames.
-    pub fn all(section: &Section<'_>, limit: usize) -> Vec<Scene> {
-        let frames = section.frames.iter().take(limit);
-        let drawings: Vec<Drawing> = frames.map(|frame| cut::legible(&frame.drawing)).collect();
-        let together = section.is_trace.then(|| Scene::together(&drawings)).flatten();
-        let alone = |drawing| Scene::together(std::slice::from_ref(drawing));
-        together.unwrap_or_else(|| drawings.iter().filter_map(alone).flatten().collect())
+    pub fn all(section: &Section<'_>, limit: usize, view: &View) -> Vec<Scene> {
+        let (frames, mut scenes) = (&section.frames[..limit.min(section.frames.len())], Vec::new());
+        for run in frames.chunk_by(|_, next| next.continues) {
+            let drawings = Vec::from_iter(run.iter().map(|it| cut::legible(&it.drawing, view)));
+            let alone = || drawings.chunks(1).filter_map(Scene::together).flatten().collect();
+            scenes.extend(Scene::together(&drawings).unwrap_or_else(alone));
+        }
+        scenes
     }
 
     /// Scenes on one stage, unless that would be too crowded.
@@ -47,10 +54,11 @@ impl Scene {
         let (mut known_shapes, mut known_links) = (Union::default(), Union::default());
         let mut places = Vec::new();
         for drawing in drawings {
-            let own_shapes = known_shapes.add(drawing.nodes.iter().map(|node| &node.label));
+            let own_shapes = known_shapes.add(drawing.nodes.iter().map(|it| (it.atom, &it.label)));
             shapes.resize(known_shapes.0.len(), Shape::default());
             for (node, &at) in drawing.nodes.iter().zip(&own_shapes) {
-                shapes[at] = Shape { size: shapes[at].size.max(size(node)), initial: node.initial };
+                let own = shape(node);
+                shapes[at] = Shape { size: shapes[at].size.max(own.size), ..own };
             }
             let ends =
                 drawing.arrows.iter().map(|a| (own_shapes[a.from], own_shapes[a.to], &a.layer));
@@ -117,19 +125,38 @@ impl<K: Copy + Eq + std::hash::Hash> Union<K> {
     }
 }
 
-/// The line under a node's name for each of its marks.
-pub(super) fn mark_lines(node: &Node) -> Vec<String> {
-    let line = |mark: &String| match &text::wrap(mark)[..] {
-        [first, _, ..] => format!("{first}…"),
-        lines => lines.concat(),
-    };
-    let more = node.marks.len().saturating_sub(MAX_MARKS);
-    let rest = (more > 0).then(|| format!("and {more} more"));
-    node.marks.iter().take(MAX_MARKS).map(line).chain(rest).collect()
+/// The rows of text of some lines, each with its line.
+pub(super) fn rows(lines: &[Line]) -> Vec<(String, Cow<'_, Line>)> {
+    let mut rows = Vec::new();
+    for line in lines.iter().take(MAX_LINES) {
+        let wrapped = match line.is_mark() {
+            true => vec![text::clipped(&line.name)],
+            false => text::wrap_at(&line.text(), ATTRIBUTE_COLUMNS),
+        };
+        rows.extend(wrapped.into_iter().map(|row| (row, Cow::Borrowed(line))));
+    }
+    if let more @ 1.. = lines.len().saturating_sub(MAX_LINES) {
+        rows.push((format!("and {more} more"), Cow::default()));
+    }
+    rows
 }
 
-fn size(node: &Node) -> Point {
-    let name = text::extent(&text::wrap(&node.label), NAME_FONT);
-    let marks = text::extent(&mark_lines(node), SMALL_FONT);
-    Point::new(name.x.max(marks.x) + 16.0, name.y + marks.y + 14.0).max(Point::new(32.0, 32.0))
+fn shape(node: &Node) -> Shape {
+    let place = node.place.map(|[x, y]| Point::new(x.into(), y.into()));
+    let mut shape = Shape { initial: node.initial, place, ..Shape::default() };
+    if node.form == Form::Full {
+        let name = text::extent(&text::wrap(&node.label), NAME_FONT);
+        let rows = Vec::from_iter(rows(&node.lines).into_iter().map(|(row, _)| row));
+        let below = text::extent(&rows, SMALL_FONT);
+        let slants = if matches!(node.outline, Outline::Round | Outline::Box) { 0.0 } else { 8.0 };
+        let size = Point::new(name.x.max(below.x) + 16.0 + slants, name.y + below.y + 14.0);
+        shape.size = size.max(Point::new(32.0, 32.0));
+    } else {
+        shape.size = Point::new(1.0, 1.0) * if node.emphasised { 13.0 } else { 6.0 };
+        shape.is_dot = true;
+    }
+    if node.form == Form::LabelledDot {
+        shape.caption = text::width(&text::clipped(&node.label), SMALL_FONT);
+    }
+    shape
 }

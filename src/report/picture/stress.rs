@@ -45,9 +45,12 @@ pub(super) fn arrange(component: &Component) -> Layout {
     let mean = component.shapes.iter().map(|shape| shape.size.x).sum::<f64>() / count as f64;
     let label = component.links.iter().map(|link| link.label.x).fold(0.0, f64::max);
     let density = (component.links.len() as f64 / count as f64).clamp(1.0, 8.0);
-    let unit = mean + label + 22.0 + 16.0 * density;
+    let are_dots = component.shapes[0].is_dot;
+    let unit = mean + label + if are_dots { 10.0 * density } else { 22.0 + 16.0 * density };
     centres.iter_mut().for_each(|centre| *centre = *centre * unit);
-    separate(&mut centres, &Vec::from_iter((0..count).map(room)));
+    // Dots may touch, so that a crowded part does not blow up the whole.
+    let slack = Point::new(GAP, GAP) * if are_dots { 0.8 } else { 0.0 };
+    separate(&mut centres, &Vec::from_iter((0..count).map(|node| room(node) - slack)));
     Layout { routes: routes(component, &centres), centres, size: Point::default() }
 }
 
@@ -204,7 +207,8 @@ fn routes(component: &Component, centres: &[Point]) -> Vec<Route> {
                     || (offset.dot(normal) - 4.0 * bend * along * (1.0 - along)).abs() > radius
             })
         };
-        let detour = [0.0, 12.0, -12.0, 26.0, -26.0, 40.0, -40.0].into_iter().find(is_clear);
+        let bends = [0.0, 12.0, -12.0, 26.0, -26.0, 40.0, -40.0].into_iter();
+        let detour = bends.filter(|_| !component.shapes[low].is_dot).find(is_clear);
         let (count, drawn) = bundles.entry((low, high)).or_default();
         let spacing =
             BEND + (normal.x * link.label.x).abs() + (normal.y * link.label.y).abs() / 2.0;

@@ -2,21 +2,24 @@
 
 use std::io::{self, Write};
 
-use super::document::{Document, PLAIN_INK, Palette, distinct};
-use super::geometry::{Point, corner, pack};
-use super::layout::{ENTRY, Route};
-use super::scene::{NAME_FONT, SMALL_FONT, Scene, mark_lines};
+use super::cayley;
+use super::document::{Document, distinct};
+use super::drawing::{Change, Form};
+use super::figure::{CHANGED, Pen};
+use super::geometry::{Point, pack};
+use super::palette::{FAINT_INK, PLAIN_INK, QUIET_INK};
+use super::scene::{NAME_FONT, Scene, rows};
 use super::text::{self, markup};
-use super::{Arrow, Node};
 
 const MARGIN: f64 = 16.0;
 const HEADING_FONT: f64 = 15.0;
 const LINE: f64 = 20.0;
 /// The most frames of a section; a page has room for more.
 const MAX_FRAMES: usize = 200;
+/// The most facts below a drawing.
+const MAX_FACTS: usize = 40;
 /// The most characters of a line of a note, and the most lines.
 const MAX_NOTE: (usize, usize) = (120, 12);
-const QUIET_INK: &str = "#57606a";
 
 /// A part of the picture with its size, drawn from the origin.
 struct Block {
@@ -26,19 +29,22 @@ struct Block {
 
 /// Writes every section, with its frames in rows, and a legend.
 pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<()> {
-    let mut whole = Block::empty();
+    let (mut whole, mut has_dots) = (Block::empty(), false);
+    let pen = Pen { palette: &document.palette, is_live: false };
     for section in &document.sections {
         let mut frames = Vec::new();
-        for (scene, frame) in Scene::all(section, MAX_FRAMES).iter().zip(&section.frames) {
+        let scenes = Scene::all(section, MAX_FRAMES, document.view);
+        for (scene, frame) in scenes.iter().zip(&section.frames) {
+            has_dots |= scene.drawing.nodes.iter().any(|node| node.form != Form::Full);
             let mut block = Block::empty();
             for line in [&frame.caption, &scene.drawing.title] {
                 block.add_line(line, 12.0, QUIET_INK)?;
             }
-            let mut content = Vec::new();
-            draw(&mut content, scene, &document.palette)?;
-            block
-                .add(&Block { size: scene.size(), content }, Point::new(0.0, block.size.y + 4.0))?;
+            block.add(&Block::of_scene(scene, pen)?, Point::new(0.0, block.size.y + 4.0))?;
             frames.push(block);
+        }
+        if frames.len() > 1 {
+            frames = frames.iter().map(Block::framed).collect::<io::Result<_>>()?;
         }
         let mut block = Block::empty();
         block.add_line(&section.heading(), HEADING_FONT, PLAIN_INK)?;
@@ -48,11 +54,11 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
         for note in notes.chain((all > MAX_FRAMES).then_some(cut.as_str())) {
             block.add_line(&shortened(note), 12.0, QUIET_INK)?;
         }
-        block.add(&Block::rows(&frames, 36.0)?, Point::new(0.0, block.size.y + 6.0))?;
+        block.add(&Block::rows(&frames, 12.0)?, Point::new(0.0, block.size.y + 6.0))?;
         let gap = if whole.content.is_empty() { 0.0 } else { LINE };
         whole.add(&block, Point::new(0.0, whole.size.y + gap))?;
     }
-    let legend = legend(document)?;
+    let legend = legend(document, has_dots)?;
     if !legend.is_empty() {
         whole.add(&Block::rows(&legend, 14.0)?, Point::new(0.0, whole.size.y + 20.0))?;
     }
@@ -63,9 +69,10 @@ pub(super) fn write(out: &mut dyn Write, document: &Document<'_>) -> io::Result<
 }
 
 /// Writes one scene as an `svg` element.
-pub(super) fn write_scene(out: &mut dyn Write, scene: &Scene, palette: &Palette) -> io::Result<()> {
-    open(out, scene.size())?;
-    draw(out, scene, palette)?;
+pub(super) fn write_scene(out: &mut dyn Write, scene: &Scene, pen: Pen<'_>) -> io::Result<()> {
+    let block = Block::of_scene(scene, pen)?;
+    open(out, block.size)?;
+    out.write_all(&block.content)?;
     writeln!(out, "</svg>")
 }
 
@@ -86,6 +93,47 @@ fn shortened(line: &str) -> String {
 }
 
 impl Block {
+    /// The tables of a scene beside its nodes, and its facts below them.
+    fn of_scene(scene: &Scene, pen: Pen<'_>) -> io::Result<Block> {
+        let mut parts = Vec::new();
+        for table in &scene.drawing.tables {
+            let mut content = Vec::new();
+            parts.push(Block { size: cayley::draw(&mut content, table, pen)?, content });
+        }
+        if !scene.drawing.nodes.is_empty() {
+            let mut content = Vec::new();
+            pen.draw(&mut content, scene)?;
+            parts.push(Block { size: scene.size(), content });
+        }
+        let (mut whole, mut facts) = (Block::rows(&parts, 28.0)?, Block::empty());
+        let font = format!(r#"font-size="{NAME_FONT}" text-anchor="middle" fill="{PLAIN_INK}""#);
+        write!(facts.content, "<g {font}>")?;
+        for (row, line) in scene.drawing.facts.chunks(1).take(MAX_FACTS).flat_map(rows) {
+            let width = text::width(&row, NAME_FONT);
+            let mut top = Point::new(width / 2.0, facts.size.y);
+            pen.draw_row(&mut facts.content, &row, &line, &mut top, NAME_FONT)?;
+            facts.size = Point::new(facts.size.x.max(width), top.y + 3.0);
+        }
+        write!(facts.content, "</g>")?;
+        if let more @ 1.. = scene.drawing.facts.len().saturating_sub(MAX_FACTS) {
+            facts.add_line(&format!("and {more} more"), NAME_FONT, QUIET_INK)?;
+        }
+        if facts.size.y > 0.0 {
+            whole.add(&facts, Point::new(0.0, whole.size.y + 14.0))?;
+        }
+        Ok(whole)
+    }
+
+    /// The same within a border, which tells it from its neighbours.
+    fn framed(&self) -> io::Result<Block> {
+        let padding = Point::new(12.0, 10.0);
+        let size @ Point { x, y } = self.size + padding * 2.0;
+        let paint = r##"rx="6" fill="none" stroke="#d0d7de""##;
+        let content = format!(r#"<rect width="{x:.1}" height="{y:.1}" {paint}/>"#).into_bytes();
+        let mut block = Block { size, content };
+        block.add(self, padding).map(|()| block)
+    }
+
     fn empty() -> Block {
         Block { size: Point::default(), content: Vec::new() }
     }
@@ -117,14 +165,14 @@ impl Block {
 }
 
 /// An entry for each group and each layer.
-fn legend(document: &Document<'_>) -> io::Result<Vec<Block>> {
+fn legend(document: &Document<'_>, has_dots: bool) -> io::Result<Vec<Block>> {
     let frames = document.sections.iter().flat_map(|section| &section.frames);
     let drawings = frames.map(|frame| &*frame.drawing);
     let groups = distinct(drawings.clone().flat_map(|d| &d.nodes).map(|node| &node.group));
-    let layers = distinct(drawings.flat_map(|d| &d.arrows).map(|arrow| &arrow.layer));
+    let layers = distinct(drawings.clone().flat_map(|d| &d.arrows).map(|arrow| &arrow.layer));
     let palette = &document.palette;
     let swatch = |group| {
-        let paint = format!(r#"fill="{}" stroke="{PLAIN_INK}""#, palette.fill(group));
+        let paint = format!(r#"fill="{}" stroke="{PLAIN_INK}""#, palette.fill(group, has_dots));
         (group, format!(r#"<rect y="1" width="20" height="14" rx="7" {paint}/>"#))
     };
     let stroke = |layer| {
@@ -136,106 +184,16 @@ fn legend(document: &Document<'_>) -> io::Result<Vec<Block>> {
         words.add_line(&shortened(name), 12.0, PLAIN_INK)?;
         block.add(&words, Point::new(26.0, 0.0)).map(|()| block)
     };
-    groups.into_iter().map(swatch).chain(layers.into_iter().map(stroke)).map(entry).collect()
-}
-
-fn draw(out: &mut dyn Write, scene: &Scene, palette: &Palette) -> io::Result<()> {
-    let nodes = &scene.drawing.nodes;
-    writeln!(out, r#"<g text-anchor="middle" font-size="{SMALL_FONT}">"#)?;
-    for (at, arrow) in scene.drawing.arrows.iter().enumerate() {
-        let (from, to) = (&nodes[arrow.from].label, &nodes[arrow.to].label);
-        let name = if arrow.label.is_empty() { &arrow.layer } else { &arrow.label };
-        let hint = format!("{from} {} {to}  {name}", if arrow.undirected { "–" } else { "→" });
-        let (switch, ink) = (switch(palette, &arrow.layer), palette.ink(&arrow.layer));
-        write!(
-            out,
-            r#"<g class="arrow"{switch} fill="{ink}"><title>{}</title>"#,
-            markup(hint.trim_end())
-        )?;
-        draw_arrow(out, arrow, scene.route(at), ink)?;
-        writeln!(out, "</g>")?;
-    }
-    for (at, node) in nodes.iter().enumerate() {
-        let hint = [&node.label].into_iter().chain(&node.marks).map(String::as_str);
-        let hint = Vec::from_iter(hint).join("\n");
-        write!(out, r#"<g class="node" fill="{PLAIN_INK}"><title>{}</title>"#, markup(&hint))?;
-        draw_node(out, node, scene.place(at), palette)?;
-        writeln!(out, "</g>")?;
-    }
-    writeln!(out, "</g>")
-}
-
-/// The attribute by which a page finds what belongs to a relation.
-pub(super) fn switch(palette: &Palette, name: &str) -> String {
-    palette.switch(name).map_or_else(String::new, |number| format!(r#" data-relation="{number}""#))
-}
-
-fn draw_arrow(out: &mut dyn Write, arrow: &Arrow, route: &Route, ink: &str) -> io::Result<()> {
-    let (mut points, width) = (route.points.clone(), if arrow.emphasised { 3.2 } else { 1.4 });
-    if !arrow.undirected
-        && let [.., before, tip] = &mut points[..]
-    {
-        let base = draw_head(out, *tip, (*tip - *before).unit(), 6.5 + 1.6 * width)?;
-        (*before, *tip) = (*before + (base - *tip) * 0.5, base);
-    }
-    write!(out, r#"<path fill="none" stroke="{ink}" stroke-width="{width}" d="M{}C"#, points[0])?;
-    points[1..].iter().try_for_each(|point| write!(out, " {point}"))?;
-    write!(out, r#""/>"#)?;
-    let lines = text::wrap(&arrow.label);
-    let top = route.label.y - text::extent(&lines, SMALL_FONT).y / 2.0;
-    let halo = r#" stroke="white" stroke-width="3" stroke-linejoin="round" paint-order="stroke""#;
-    let mut at = Point::new(route.label.x, top);
-    lines.iter().try_for_each(|line| draw_line(out, line, &mut at, SMALL_FONT, halo))
-}
-
-/// Draws the head of an arrow. The result is the middle of its base.
-fn draw_head(out: &mut dyn Write, tip: Point, direction: Point, length: f64) -> io::Result<Point> {
-    let (base, wing) = (tip - direction * length, direction.normal() * (0.42 * length));
-    write!(out, r#"<path d="M{tip}L{} {}z"/>"#, base + wing, base - wing).map(|()| base)
-}
-
-/// Draws a line of text below `top`, and moves that down.
-fn draw_line(
-    out: &mut dyn Write,
-    line: &str,
-    top: &mut Point,
-    font: f64,
-    style: &str,
-) -> io::Result<()> {
-    let baseline = top.y + 0.93 * font;
-    top.y += text::leading(font);
-    write!(out, r#"<text x="{:.1}" y="{baseline:.1}"{style}>{}</text>"#, top.x, markup(line))
-}
-
-fn draw_node(
-    out: &mut dyn Write,
-    node: &Node,
-    (centre, size): (Point, Point),
-    palette: &Palette,
-) -> io::Result<()> {
-    let fill = palette.fill(&node.group);
-    for inset in [0.0, 3.0].into_iter().take(1 + usize::from(node.emphasised)) {
-        let (Point { x, y }, radius) =
-            (centre - size * 0.5 + Point::new(inset, inset), corner(size) - inset);
-        let (width, height) = (size.x - 2.0 * inset, size.y - 2.0 * inset);
-        write!(
-            out,
-            r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}" fill="{fill}" stroke="{PLAIN_INK}"/>"#
-        )?;
-    }
-    if node.initial {
-        let tip = centre - Point::new(size.x / 2.0, 0.0);
-        let base = draw_head(out, tip, Point::new(1.0, 0.0), 9.0)?;
-        let start = tip - Point::new(ENTRY, 0.0);
-        write!(out, r#"<path stroke="{PLAIN_INK}" stroke-width="1.4" d="M{start}L{base}"/>"#)?;
-    }
-    let (name, marks) = (text::wrap(&node.label), mark_lines(node));
-    let height = text::extent(&name, NAME_FONT).y + text::extent(&marks, SMALL_FONT).y;
-    let mut top = centre - Point::new(0.0, height / 2.0);
-    let style = format!(r#" font-size="{NAME_FONT}""#);
-    name.iter().try_for_each(|line| draw_line(out, line, &mut top, NAME_FONT, &style))?;
-    marks.iter().zip(&node.marks).try_for_each(|(line, mark)| {
-        let style = format!(r#" font-style="italic"{}"#, switch(palette, mark));
-        draw_line(out, line, &mut top, SMALL_FONT, &style)
-    })
+    let has = |change| {
+        let mut lines = drawings.clone().flat_map(|d| &d.nodes).flat_map(|node| &node.lines);
+        lines.any(|line| line.change == change)
+            || drawings.clone().flat_map(|d| &d.arrows).any(|arrow| arrow.change == change)
+    };
+    let new = format!(r#"<rect y="1" width="20" height="14" rx="3" fill="{CHANGED}"/>"#);
+    let gone = format!(r#"<path d="M0,8h20" stroke="{FAINT_INK}" stroke-dasharray="6 4"/>"#);
+    let changes = [(Change::New, "new in this step", new), (Change::Gone, "gone", gone)];
+    let changes =
+        changes.into_iter().filter(|it| has(it.0)).map(|(_, name, sample)| (name, sample));
+    let names = groups.into_iter().map(swatch).chain(layers.into_iter().map(stroke));
+    names.chain(changes).map(entry).collect()
 }

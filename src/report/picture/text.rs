@@ -35,6 +35,19 @@ pub(super) fn width(line: &str, size: f64) -> f64 {
 
 /// The lines of a label, broken at spaces where it has any.
 pub(super) fn wrap(text: &str) -> Vec<String> {
+    wrap_at(text, COLUMNS)
+}
+
+/// The first line of a label.
+pub(super) fn clipped(text: &str) -> String {
+    match &wrap(text)[..] {
+        [first, _, ..] => format!("{first}…"),
+        lines => lines.concat(),
+    }
+}
+
+/// The lines of a text, of at most so many characters.
+pub(super) fn wrap_at(text: &str, columns: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for mut rest in text.lines() {
         while !rest.is_empty() {
@@ -42,7 +55,7 @@ pub(super) fn wrap(text: &str) -> Vec<String> {
                 lines[MAX_LINES - 1] += " …";
                 return lines;
             }
-            let end = match rest.char_indices().nth(COLUMNS) {
+            let end = match rest.char_indices().nth(columns) {
                 Some((limit, _)) => rest[..limit].rfind(' ').map_or(limit, |space| space + 1),
                 None => rest.len(),
             };

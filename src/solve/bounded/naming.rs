@@ -49,11 +49,16 @@ impl Naming {
             }
         }
         let edges = open_edges.then(|| space.encoded(logic.make(Node::Univ(SortId(1)))));
-        Naming { shown, edges, notation: Arc::new(notation(space, logic)), atoms: Mutex::default() }
+        Naming {
+            shown,
+            edges,
+            notation: Arc::new(notation(space, logic, with_graph)),
+            atoms: Mutex::default(),
+        }
     }
 }
 
-fn notation(space: &Space<'_>, logic: &Logic) -> Notation {
+fn notation(space: &Space<'_>, logic: &Logic, with_graph: bool) -> Notation {
     let spec = &space.spec;
     let name = |id: &RelId| logic.relations[id.index()].name.clone();
     let columns = |id: RelId| &logic.relations[id.index()].columns;
@@ -68,10 +73,14 @@ fn notation(space: &Space<'_>, logic: &Logic) -> Notation {
             && is_nameless
             && spec.numbering == Numbering::None
     };
+    let drawn = space.graph().filter(|_| with_graph);
     Notation {
         eponyms: functions.iter().filter(is_eponym).map(name).collect(),
         functions: functions.iter().map(name).collect(),
         propositions: spec.propositions.iter().map(name).collect(),
+        ordered: Vec::new(),
+        enums: spec.enums.iter().map(|sort| logic.sorts[sort.index()].name.clone()).collect(),
+        places: drawn.map(|given| given.graph.coordinates()).unwrap_or_default(),
     }
 }
 
