@@ -3,6 +3,8 @@
 //! Everything that the program does goes through here. No call prints, or ends the process.
 
 mod answers;
+#[cfg(feature = "lsp")]
+pub(crate) mod editor;
 mod graph;
 mod permutations;
 mod question;

@@ -11,6 +11,8 @@ mod enumerate;
 mod eval;
 mod find;
 mod graph_options;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod manual;
 mod options;
 mod perms;
@@ -47,6 +49,8 @@ enum Verb {
     Reduce(reduce::Args),
     Compare(compare::Args),
     Perms(perms::Args),
+    #[cfg(feature = "lsp")]
+    Lsp(lsp::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -66,6 +70,8 @@ pub fn main() -> ExitCode {
         Verb::Reduce(args) => reduce::run(args, context),
         Verb::Compare(args) => compare::run(args, context),
         Verb::Perms(args) => perms::run(args, context),
+        #[cfg(feature = "lsp")]
+        Verb::Lsp(args) => lsp::run(args, context),
         Verb::Completions(args) => completions::run(args, Cli::command(), context),
         Verb::Manual(args) => manual::run(args, Cli::command(), context),
     })

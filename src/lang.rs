@@ -8,6 +8,8 @@ pub(crate) mod commands;
 mod first_order;
 mod foreign;
 pub(crate) mod given;
+#[cfg(feature = "lsp")]
+pub(crate) mod index;
 mod instance;
 pub(crate) mod remo;
 mod scope;

@@ -39,6 +39,8 @@ mod graph;
 mod hors;
 mod lang;
 mod logic;
+#[cfg(feature = "lsp")]
+mod lsp;
 #[doc(hidden)]
 pub mod memory;
 mod mso;

@@ -139,8 +139,21 @@ pub(crate) fn nearest<'a>(
     let wrong = wrong.to_lowercase();
     let allowed = (wrong.chars().count() / 2).clamp(1, 3);
     let distance = |name: &'a str| (strsim::osa_distance(&wrong, &name.to_lowercase()), name);
+    // An edit changes the length by at most one, and brings or takes at most one letter. That rules
+    // out most names far sooner than their distances would.
+    let letters =
+        |name: &str| name.bytes().fold(0_u128, |set, c| set | 1 << c.to_ascii_lowercase());
+    let own = wrong.is_ascii().then(|| letters(&wrong));
+    let may_be_near = |name: &&str| {
+        own.filter(|_| name.is_ascii()).is_none_or(|own| {
+            let other = letters(name);
+            let changed = (own & !other).count_ones().max((other & !own).count_ones());
+            wrong.len().abs_diff(name.len()).max(changed as usize) <= allowed
+        })
+    };
     known
         .into_iter()
+        .filter(may_be_near)
         .map(distance)
         .min()
         .filter(|&(edits, _)| edits <= allowed)

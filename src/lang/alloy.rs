@@ -25,6 +25,8 @@ mod universe;
 mod xml;
 
 pub(crate) use front::FRONT_END;
+#[cfg(feature = "lsp")]
+pub(crate) use resolve::index::index;
 
 #[cfg(test)]
 mod tests {

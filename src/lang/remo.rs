@@ -8,6 +8,8 @@ mod compile;
 mod expand;
 mod front;
 mod imports;
+#[cfg(feature = "lsp")]
+mod index;
 mod lower;
 mod mistake;
 mod operations;
@@ -29,6 +31,8 @@ pub(crate) use front::FRONT_END;
 #[cfg(test)]
 pub(crate) use front::Remo;
 use imports::Imports;
+#[cfg(feature = "lsp")]
+pub(crate) use index::index;
 use mistake::Mistake;
 
 /// The most columns of a term, with its pairs flattened.

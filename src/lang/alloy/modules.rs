@@ -135,6 +135,12 @@ impl Modules {
         }
     }
 
+    /// The module that `importer` opens by this path.
+    #[cfg(feature = "lsp")]
+    pub fn opened(&self, importer: usize, path: &str) -> Option<usize> {
+        self.0[importer].opens.iter().find(|open| open.path == path).map(|open| open.module)
+    }
+
     /// The names that a module sees unqualified.
     pub fn known(&self, viewer: usize) -> impl Iterator<Item = &str> {
         let modules = self.0[viewer].visible.iter().copied().chain([viewer]);

@@ -2,6 +2,8 @@
 
 mod expression;
 mod hierarchy;
+#[cfg(feature = "lsp")]
+pub(super) mod index;
 mod meta;
 mod overload;
 mod query;

@@ -84,14 +84,21 @@ impl Type {
     }
 
     fn add(&mut self, product: Product) {
-        let covers = |a: &Product, b: &Product| {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.contains(*b))
+        let covers = |a: &[Column], b: &[Column]| {
+            a.len() == b.len() && (0..a.len()).all(|at| a[at].contains(b[at]))
         };
         self.shapes |= 1 << product.len();
-        if !self.products.iter().any(|known| covers(known, &product)) {
-            self.products.retain(|known| !covers(&product, known));
-            self.products.push(product);
+        let (new, mut covers_some) = (&product[..], false);
+        for known in &self.products {
+            if covers(known, new) {
+                return;
+            }
+            covers_some |= covers(new, known);
         }
+        if covers_some {
+            self.products.retain(|known| !covers(new, known));
+        }
+        self.products.push(product);
     }
 
     fn gather(shapes: u64, products: impl IntoIterator<Item = Product>) -> Type {
@@ -142,6 +149,12 @@ impl Type {
         let mut merged = Type { shapes: self.shapes | other.shapes, ..self.clone() };
         other.products.iter().for_each(|product| merged.add(product.clone()));
         merged
+    }
+
+    /// The merge of them all.
+    pub fn any_of(types: &[&Type]) -> Type {
+        let shapes = types.iter().fold(0, |shapes, ty| shapes | ty.shapes);
+        Type::gather(shapes, types.iter().flat_map(|ty| &ty.products).cloned())
     }
 
     pub fn union(&self, other: &Type) -> Type {

@@ -12,7 +12,7 @@ use crate::formats::Source;
 use crate::logic::{Expr, Named, Node, Objective, Role, Sense, Spec};
 use crate::span::Span;
 
-const PRELUDE_TEXT: &str = include_str!("prelude.remo");
+pub(super) const PRELUDE_TEXT: &str = include_str!("prelude.remo");
 
 /// All that comes of a spec. Only without mistakes is it whole.
 pub(super) struct Compiled {
@@ -24,11 +24,30 @@ pub(super) struct Compiled {
     pub warnings: Vec<Mistake>,
 }
 
+/// What the stages have made of a spec.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "lsp"), expect(dead_code, reason = "only the symbol index reads it"))]
+pub(super) struct Stages<'s, 'a> {
+    pub syntax: &'s read::Syntax<'a>,
+    pub resolved: &'s resolve::Resolved<'a>,
+    pub expander: &'s Expander<'a>,
+}
+
 /// Compiles the files of a spec, given the mistakes about those that could not be read.
 pub(super) fn compile(
     sources: &[Source],
+    mistakes: Vec<Mistake>,
+    query: Option<Query<'_>>,
+) -> Compiled {
+    compile_and(sources, mistakes, query, &mut |_| {})
+}
+
+/// The same, with the stages shown to `inspect` before they are dropped.
+pub(super) fn compile_and(
+    sources: &[Source],
     mut mistakes: Vec<Mistake>,
     query: Option<Query<'_>>,
+    inspect: &mut dyn FnMut(Stages<'_, '_>),
 ) -> Compiled {
     let mut syntax = imports::syntax(sources);
     syntax.skipped.extend(mistakes.first().map(|_| "use"));
@@ -48,6 +67,7 @@ pub(super) fn compile(
     // A statement that is missing may be the one that makes a relation a function.
     let is_whole = compiler.mistakes.is_empty();
     warnings.extend(warn::warnings(&mut compiler.expander, &compiler.lowerer, is_whole));
+    inspect(Stages { syntax: &syntax, resolved: &resolved, expander: &compiler.expander });
     let query = query.zip(asked.as_ref()).and_then(|(query, phrase)| {
         compiler.query(phrase, query).map_err(|mistake| compiler.mistakes.push(mistake)).ok()
     });

@@ -83,12 +83,17 @@ fn splice<'a>(sources: &'a [Source], next: &mut usize, all: &mut Syntax<'a>) {
 /// The file that a declaration uses, with the place where it is named.
 fn used(declaration: &Declaration<'_>, within: &Source) -> Option<(PathBuf, Span)> {
     let Declaration::Use { path } = declaration else { return None };
+    Some((path_of(path.text, within), path.span))
+}
+
+/// The file that a source means by a name.
+pub(super) fn path_of(name: &str, within: &Source) -> PathBuf {
     let folder = Path::new(&within.name).parent().unwrap_or(Path::new(""));
     // A bare `-` would be standard input.
-    Some((folder.join(if path.text == "-" { "./-" } else { path.text }), path.span))
+    folder.join(if name == "-" { "./-" } else { name })
 }
 
 /// The same for all paths to one file.
-fn identity(path: &Path) -> PathBuf {
+pub(super) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

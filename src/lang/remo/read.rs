@@ -36,7 +36,7 @@ pub(super) struct Syntax<'a> {
 pub(super) fn declarations(text: &str, source: u32) -> Syntax<'_> {
     let mut syntax = Syntax::default();
     if let Err(mistake) = Reader::new(source, 0).limit_brackets(text) {
-        return Syntax { mistakes: vec![mistake], ..syntax };
+        return Syntax { mistakes: vec![mistake], skipped: vec![text], ..syntax };
     }
     let mut at = 0;
     while at < text.len() && syntax.mistakes.len() < MAX_DIAGNOSTICS {

@@ -12,9 +12,13 @@ use crate::logic::MAX_DEPTH;
 use crate::span::Span;
 
 /// A parameter, a bound variable or the name of a `let`.
+#[cfg_attr(not(feature = "lsp"), expect(dead_code, reason = "the symbol index reads the rest"))]
 pub(super) struct Local<'a> {
     pub name: Name<'a>,
     pub uses: Vec<Span>,
+    /// Where it can be used.
+    pub reach: Span,
+    pub is_parameter: bool,
 }
 
 /// What resolution finds.
@@ -66,7 +70,7 @@ impl<'a> Resolver<'_, 'a> {
                 self.finished.insert(def.name.span, false);
                 self.out.mistakes.extend(distinct(&def.parameters).err());
                 let mut visible = Vec::new();
-                self.bind(&def.parameters, &mut visible);
+                self.bind(&def.parameters, def.body.span, true, &mut visible);
                 self.phrase(&def.body, &mut visible, depth + 1);
                 self.finished.insert(def.name.span, true);
             }
@@ -74,10 +78,16 @@ impl<'a> Resolver<'_, 'a> {
     }
 
     /// `visible` holds indices of locals, innermost last.
-    fn bind(&mut self, names: &[Name<'a>], visible: &mut Vec<usize>) {
+    fn bind(
+        &mut self,
+        names: &[Name<'a>],
+        reach: Span,
+        is_parameter: bool,
+        visible: &mut Vec<usize>,
+    ) {
         for &name in names {
             visible.push(self.out.locals.len());
-            self.out.locals.push(Local { name, uses: Vec::new() });
+            self.out.locals.push(Local { name, uses: Vec::new(), reach, is_parameter });
         }
     }
 
@@ -105,7 +115,7 @@ impl<'a> Resolver<'_, 'a> {
                 Form::Let(names) if index < names.len() => (&names[index..=index], true),
                 _ => continue,
             };
-            self.bind(names, visible);
+            self.bind(names, Span { start: operand.span.end, ..phrase.span }, false, visible);
             if needs_use {
                 expected_to_be_used.extend_from_slice(&visible[visible.len() - names.len()..]);
             }

@@ -288,6 +288,12 @@ impl<'a> Scope<'a> {
         own.or_else(|| self.prelude.get(name)).map(|entry| entry.0).or_else(next_letter)
     }
 
+    /// The spec's own names and then the prelude's, each with the place of its declaration.
+    #[cfg(feature = "lsp")]
+    pub fn names(&self) -> impl Iterator<Item = (&'a str, Meaning<'a>, Span)> {
+        self.own.iter().chain(&self.prelude).map(|(&name, &(meaning, span))| (name, meaning, span))
+    }
+
     /// Whether a faulty declaration may have been meant to declare the name.
     pub fn doubts(&self, name: &str) -> bool {
         self.doubts_all || self.doubtful.contains(name)

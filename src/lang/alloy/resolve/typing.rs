@@ -220,7 +220,7 @@ impl Resolver {
                 columns.reduce(|a, b| a.product(&b)).unwrap_or_default()
             }
             (Op::Bind(..), _) => Type::FORMULA,
-            (Op::Choice(_), _) => types.iter().fold(Type::default(), |all, ty| all.merge(ty)),
+            (Op::Choice(_), _) => Type::any_of(types),
             _ => Type::default(),
         }
     }
