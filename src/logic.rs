@@ -12,6 +12,7 @@ pub(crate) mod clausal;
 mod dag;
 mod eval;
 mod expand;
+mod interchangeable;
 mod model;
 mod node;
 mod normal;

@@ -11,6 +11,7 @@ mod oracle;
 mod paths;
 mod refine;
 mod session;
+mod set_order;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -35,6 +36,7 @@ use clauses::Clauses;
 use number::Number;
 pub(crate) use oracle::Oracle;
 use session::Session;
+pub(crate) use set_order::with_ordered_sets;
 pub(crate) use solver::Literal;
 pub(crate) use translate::{Label, Leaf, Propositional, ground};
 use translate::{Purpose, Translator};

@@ -194,6 +194,11 @@ impl Tally {
         self.by.as_deref().unwrap_or_default()
     }
 
+    /// The probability that the axioms can be met, if [sets are random](crate::Options::probabilities).
+    pub fn probability(&self) -> Option<f64> {
+        self.probability.map(f64::from_bits)
+    }
+
     /// The limit that cut the count short, if one did.
     pub fn stopped(&self) -> Option<&str> {
         self.stopped.as_deref()

@@ -8,6 +8,7 @@ mod count;
 mod guesser;
 mod instances;
 mod partition;
+mod paths;
 
 use super::letter::{Action, Label, Letter, ones};
 use crate::automata::Interner;
@@ -19,6 +20,7 @@ pub(super) use count::Counter;
 pub(super) use guesser::{Guesser, Guesses};
 use instances::{Parts, Rows, Symbol, Whole};
 pub(super) use partition::{Partition, Shape};
+pub(super) use paths::Closure;
 
 /// A state of one automaton.
 pub(super) type State = u32;
@@ -56,6 +58,7 @@ pub(super) enum Kind {
     Single,
     Count(Box<Counter>),
     Partition(Box<Partition>),
+    Closure(Box<Closure>),
     /// The subset construction: ascending states of the nondeterministic automaton.
     Exists(Box<Guesser>),
 }
@@ -117,7 +120,8 @@ impl Node {
         self.states.len()
     }
 
-    fn words(&self, state: State) -> &[u32] {
+    /// The words of a state that is no sink.
+    pub fn words(&self, state: State) -> &[u32] {
         self.states.get(state - SINKS)
     }
 
@@ -127,7 +131,7 @@ impl Node {
             Kind::Product(by, parts) => Product(*by, Parts(parts, below, ())).verdict(words),
             Kind::Count(counter) => counter.verdict(words),
             Kind::Exists(projection) => Subsets::new(Rows(&**projection, below, ())).verdict(words),
-            Kind::Single | Kind::Partition(_) => None,
+            Kind::Single | Kind::Partition(_) | Kind::Closure(_) => None,
         });
         verdict.map_or_else(|| self.states.intern(words) + SINKS, State::from)
     }
@@ -145,6 +149,7 @@ impl Kind {
             Kind::Single => place(words, letter),
             Kind::Count(counter) => counter.step(words, letter),
             Kind::Partition(partition) => partition.step(words, letter),
+            Kind::Closure(closure) => closure.step(words, letter),
             Kind::Product(..) | Kind::Exists(_) => unreachable!("the core steps these"),
         }
     }
@@ -157,6 +162,7 @@ impl Kind {
             Kind::Single => return Some(false),
             Kind::Count(counter) => counter.join(words, other),
             Kind::Partition(partition) => return partition.join(words, other),
+            Kind::Closure(closure) => return closure.join(words, other),
             Kind::Product(..) | Kind::Exists(_) => unreachable!("the core joins these"),
         }
         None
@@ -179,7 +185,7 @@ impl Part {
         let keep = |state: &[u32]| words.extend_from_slice(state);
         match &mut node.kind {
             Kind::Single => {}
-            Kind::Count(_) | Kind::Partition(_) => words.push(0),
+            Kind::Count(_) | Kind::Partition(_) | Kind::Closure(_) => words.push(0),
             Kind::Exists(guesser) => {
                 Rows(&mut **guesser, &mut *below, unlimited).determinised().initial(keep)
             }
@@ -295,6 +301,23 @@ impl Part {
         }
     }
 
+    /// Adds all that this automaton can tell of a vertex's label.
+    fn observe(self, nodes: &mut [Node], label: Label, seen: &mut Vec<u64>) {
+        let (node, below) = open(nodes, self);
+        let label = label & node.alphabet.bits;
+        match &mut node.kind {
+            Kind::Product(_, parts) => {
+                parts.iter().for_each(|part| part.observe(below, label, seen))
+            }
+            Kind::Count(counter) => {
+                seen.push(label & counter.anchors);
+                counter.cells.observe(label, seen);
+            }
+            Kind::Partition(partition) => seen.push(partition.has_vertex(label).into()),
+            Kind::Single | Kind::Closure(_) | Kind::Exists(_) => seen.push(label),
+        }
+    }
+
     /// Whether every context that accepts `a` accepts `b`. A wrong `false` only wastes states.
     fn implies(self, nodes: &[Node], a: State, b: State) -> bool {
         if a == b || a < SINKS || b < SINKS {
@@ -310,7 +333,7 @@ impl Part {
             Kind::Count(counter) => counter.implies(a, b),
             Kind::Partition(partition) => partition.implies(a, b),
             Kind::Exists(projection) => projection.covers(nodes, b, a),
-            Kind::Product(..) | Kind::Single => false,
+            Kind::Product(..) | Kind::Single | Kind::Closure(_) => false,
         }
     }
 }

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use num_traits::{AsPrimitive, PrimInt};
 
-use super::goal::{Element, Goal, Labelling, too_costly};
+use super::form::{Form, too_costly};
+use super::labelling::{Element, Labelling};
 use super::letter::Label;
 use super::plan::{Plan, Transition};
 use super::program::Step;
-use super::run::{Run, Semiring};
-
+use super::run::{Finished, Run, Semiring};
 use super::trail::{MAX_BITS, Trail, bits_for};
 use crate::budget::Stop;
 use crate::logic::Problem;
@@ -40,7 +40,7 @@ impl Packed for i128 {
 
 struct Cheapest<'a, T> {
     problem: &'a Problem,
-    goal: &'a Goal,
+    cost: &'a Form,
     /// The number of bits below a cost.
     shift: usize,
     trail: Trail,
@@ -57,9 +57,9 @@ impl<T: Packed> Semiring for Cheapest<'_, T> {
     fn choices(&mut self, subject: Option<Element>, labels: &[Label]) -> Vec<T> {
         let mut costs = vec![T::zero(); labels.len()];
         let Some(subject) = subject else { return costs };
-        for price in self.goal.prices.iter().filter(|price| price.sort == subject.sort) {
-            let amount = T::of(price.of(self.problem, subject.atom)) << self.shift;
-            for (cost, _) in costs.iter_mut().zip(labels).filter(|(_, l)| *l & price.bit != 0) {
+        for (bit, price) in self.cost.at(self.problem, subject) {
+            let amount = T::of(price) << self.shift;
+            for (cost, _) in costs.iter_mut().zip(labels).filter(|(_, l)| *l & bit != 0) {
                 *cost = *cost + amount;
             }
         }
@@ -102,39 +102,36 @@ impl<T: Packed> Semiring for Cheapest<'_, T> {
         self.trail.push(plan, of.map(Vec::len), sum.iter_mut().map(take_pointer));
         Ok(())
     }
+
+    fn costs(&self, table: &Vec<T>) -> Option<Vec<i128>> {
+        Some(table.iter().map(|&cost| cost.as_()).collect())
+    }
+
+    fn retain(&mut self, table: &mut Vec<T>, kept: &[u32]) {
+        *table = kept.iter().map(|&row| table[row as usize]).collect();
+        self.trail.retain(kept);
+    }
 }
 
 /// The labels of a cheapest accepted run, and its cost.
-pub(super) fn cheapest(
-    run: &Run<'_>,
-    problem: &Problem,
-    goal: &Goal,
-) -> Result<Option<(Labelling, i128)>, Stop> {
-    let mut most = 0i128;
-    for price in &goal.prices {
-        let add = |sum: i128, atom| sum.checked_add(price.of(problem, atom).abs());
-        let atoms = 0..problem.bounds.sizes[price.sort.index()];
-        most = atoms.into_iter().try_fold(most, add).ok_or_else(too_costly)?;
-    }
-    let spare = most.leading_zeros().saturating_sub(2);
+pub(super) fn cheapest(run: &Run<'_>) -> Result<Option<(Labelling, i128)>, Stop> {
+    let spare = run.goal.cost.extent(run.problem)?.1.leading_zeros().saturating_sub(2);
     let found = match (spare.saturating_sub(64), spare) {
-        (shift @ POINTER_BITS.., _) => trace::<i64>(run, problem, goal, shift as usize)?,
-        (_, shift @ 24..) => trace::<i128>(run, problem, goal, shift as usize)?,
+        (shift @ POINTER_BITS.., _) => trace::<i64>(run, shift as usize)?,
+        (_, shift @ 24..) => trace::<i128>(run, shift as usize)?,
         _ => return Err(too_costly()),
     };
     let Some((labels, cost)) = found else { return Ok(None) };
-    Ok(Some((labels, cost.checked_add(goal.base_cost).ok_or_else(too_costly)?)))
+    Ok(Some((labels, cost.checked_add(run.goal.cost.constant).ok_or_else(too_costly)?)))
 }
 
-fn trace<T: Packed>(
-    run: &Run<'_>,
-    problem: &Problem,
-    goal: &Goal,
-    shift: usize,
-) -> Result<Option<(Labelling, i128)>, Stop> {
+fn trace<T: Packed>(run: &Run<'_>, shift: usize) -> Result<Option<(Labelling, i128)>, Stop> {
+    let (problem, cost) = (run.problem, &run.goal.cost);
     let semiring =
-        || Cheapest::<T> { problem, goal, shift, trail: Trail::default(), packed: PhantomData };
-    let Some((table, mut stretches)) = run.complete(semiring)? else { return Ok(None) };
+        || Cheapest::<T> { problem, cost, shift, trail: Trail::default(), packed: PhantomData };
+    let Some(Finished { table, mut stretches, .. }) = run.complete(semiring)? else {
+        return Ok(None);
+    };
     let (mut labelling, mut wanted) = (Labelling::default(), vec![0]);
     for step in run.steps.iter().rev() {
         let row = wanted.pop().unwrap_or_default();

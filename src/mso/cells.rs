@@ -49,13 +49,23 @@ impl Circuit {
     fn evaluate(
         &self,
         label: Label,
+        image: impl FnMut(usize, Step, usize, Test) -> Option<bool>,
+    ) -> Vec<Option<bool>> {
+        self.evaluate_partly(label, 0, image)
+    }
+
+    /// The same where the `open` bits of the label are not known.
+    fn evaluate_partly(
+        &self,
+        label: Label,
+        open: Label,
         mut image: impl FnMut(usize, Step, usize, Test) -> Option<bool>,
     ) -> Vec<Option<bool>> {
         let mut values: Vec<Option<bool>> = Vec::with_capacity(self.gates.len());
         for (index, gate) in self.gates.iter().enumerate() {
             values.push(match *gate {
                 Gate::All => Some(true),
-                Gate::Bit(bit) => Some(label & bit != 0),
+                Gate::Bit(bit) => (open & bit == 0).then_some(label & bit != 0),
                 Gate::Not(inner) => values[inner].map(|value| !value),
                 Gate::And(ref parts) if parts.iter().any(|&part| values[part] == Some(false)) => {
                     Some(false)
@@ -70,6 +80,47 @@ impl Circuit {
     /// Whether an atom with this label is in a set that holds no image.
     pub fn holds(&self, gate: usize, label: Label) -> bool {
         self.evaluate(label, |_, _, _, _| None)[gate] == Some(true)
+    }
+
+    /// Whether a vertex is in the set whatever its edges, and whatever the `open` bits of its label.
+    pub fn is_certain(&self, label: Label, open: Label) -> bool {
+        self.evaluate_partly(label, open, |_, _, _, _| None)[self.vertices] == Some(true)
+    }
+
+    /// Whether a vertex will be in the set, if that is the same after any further edges.
+    ///
+    /// Unlike three-valued logic this sees that images of one set count the same neighbours. `open`
+    /// has the images that still matter.
+    fn foregone(&self, label: Label, counters: &[u32], open: &[usize]) -> Option<bool> {
+        // Each counted set, with how many further members can make a difference.
+        let mut counted: Vec<((Step, usize), u32)> = Vec::new();
+        for &gate in open {
+            let Gate::Image { step, of, test } = self.gates[gate] else { continue };
+            let (Test::AtLeast(bound) | Test::Exactly(bound)) = test else { return None };
+            let span = bound + 1 + u32::from(matches!(test, Test::Exactly(_))) - counters[gate];
+            match counted.iter_mut().find(|(key, _)| *key == (step, of)) {
+                Some((_, most)) => *most = span.max(*most),
+                None => counted.push(((step, of), span)),
+            }
+        }
+        let outcome = |additions: &[u32]| {
+            self.evaluate(label, |gate, step, of, test| {
+                let more = counted.iter().position(|(key, _)| *key == (step, of));
+                Some(test.passes(test.add(counters[gate], more.map_or(0, |at| additions[at]))))
+            })[self.vertices]
+        };
+        let mut additions = vec![0; counted.len()];
+        let first = outcome(&additions);
+        for _ in 0..MAX_FUTURES {
+            let Some(turned) = (0..counted.len()).find(|&at| additions[at] + 1 < counted[at].1)
+            else {
+                return first;
+            };
+            additions[..turned].fill(0);
+            additions[turned] += 1;
+            (outcome(&additions) == first).then_some(())?;
+        }
+        None
     }
 
     /// Whether both sets are empty, whatever the labels.
@@ -100,6 +151,9 @@ pub(super) const VACANT: u32 = 0;
 
 /// Merges of the first so many cells are kept in an array, and so are links of half as many.
 const DENSE: usize = 32;
+
+/// The most ways to go on that are tried for a cell. Giving up only keeps a useless row for longer.
+const MAX_FUTURES: usize = 256;
 
 /// What is known of a vertex.
 #[derive(Clone, Copy, Debug, Default)]
@@ -167,12 +221,26 @@ impl Cells {
         cell
     }
 
+    /// Adds all that the circuit can tell of a vertex's label: what becomes of the vertex itself,
+    /// and what its neighbours see.
+    pub fn observe(&mut self, label: Label, seen: &mut Vec<u64>) {
+        let cell = self.fresh(label);
+        let future = &self.futures.get(cell)[2..];
+        seen.push(future.len() as u64);
+        seen.extend(future.iter().map(|&word| u64::from(word)));
+        for gate in &self.circuit.gates {
+            if let Gate::Image { of, .. } = *gate {
+                seen.push(self.is_in(cell, of).into());
+            }
+        }
+    }
+
     fn intern(&mut self, label: Label, counters: Vec<u32>) -> u32 {
         let (circuit, root) = (&self.circuit, self.circuit.vertices);
         let values = circuit.evaluate(label, |gate, _, _, test| test.settled(counters[gate]));
         // The future is what the root shows through the gates that are still open.
         let mut future = vec![label as u32, (label >> 32) as u32];
-        let mut seen = vec![false; root + 1];
+        let (mut seen, mut open) = (vec![false; root + 1], Vec::new());
         seen[root] = true;
         for gate in (0..=root).rev() {
             if !seen[gate] {
@@ -183,18 +251,19 @@ impl Cells {
                 _ if values[gate].is_some() => {}
                 Gate::Not(inner) => seen[*inner] = true,
                 Gate::And(parts) => parts.iter().for_each(|&part| seen[part] = true),
-                _ => {}
+                _ => open.push(gate),
             }
+        }
+        let settled = values[root].or_else(|| circuit.foregone(label, &counters, &open));
+        if let Some(inside) = settled {
+            future.truncate(2);
+            future.push(inside.into());
         }
         let cell = self.futures.intern(&future);
         if cell as usize == self.cells.len() {
             let last =
                 circuit.evaluate(label, |gate, _, _, test| Some(test.passes(counters[gate])));
-            self.cells.push(Cell {
-                label,
-                settled: values[root],
-                inside: last[root] == Some(true),
-            });
+            self.cells.push(Cell { label, settled, inside: last[root] == Some(true) });
             self.examples.push((counters, values));
         }
         cell

@@ -8,16 +8,15 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::automaton::{Alphabet, Counter, Guesser, Guesses, Kind, Node, Part, Partition, Shape};
+use super::automaton::{
+    Alphabet, Closure, Counter, Guesser, Guesses, Kind, Node, Part, Partition, Shape,
+};
 use super::cells::{Cells, Circuit, Gate};
-use super::formula::{Core, Formula, FormulaId, Set, SetId, Test, Var};
+use super::formula::{Core, Formula, FormulaId, Set, SetId, Test, VERTICES, Var};
 use super::letter::Label;
 use crate::automata::lazy::Connective;
 use crate::budget::Stop;
 use crate::logic::{RelId, Role, SortId};
-
-/// The sort of vertices; the other one is that of edges.
-pub(super) const VERTICES: SortId = SortId(0);
 
 /// Shared subformulas are compiled once under each quantifier, which can double at every level.
 const MAX_NODES: usize = 20_000;
@@ -27,6 +26,8 @@ const MAX_NODES: usize = 20_000;
 pub(super) enum Input {
     Relation(RelId),
     Loops(Role),
+    Repeats(Role),
+    First,
     Var(Var),
 }
 
@@ -100,9 +101,16 @@ impl<'a> Compiler<'a> {
     ///
     /// If `ambiguous`, it guesses outer existential variables too. That spares their subset
     /// construction, but one value of the unknowns may then have several runs.
-    pub fn finish(mut self, formula: FormulaId, ambiguous: bool) -> Result<Machine, Stop> {
+    /// Only the values of the `visible` bits are then sure to be kept apart.
+    pub fn finish(
+        mut self,
+        formula: FormulaId,
+        ambiguous: bool,
+        visible: Label,
+    ) -> Result<Machine, Stop> {
         self.require(formula, ambiguous)?;
-        let (top, alphabet) = self.close()?;
+        let (mut top, alphabet) = self.close()?;
+        top.visible = if ambiguous { visible } else { Label::MAX };
         Ok(Machine { nodes: self.nodes, top, alphabet, guesses_edges: self.guesses_edges })
     }
 
@@ -139,8 +147,22 @@ impl<'a> Compiler<'a> {
 
     /// Adds a formula to what the current projection asks for.
     fn require(&mut self, formula: FormulaId, hoist: bool) -> Result<(), Stop> {
-        for conjunct in self.core.conjuncts(formula) {
-            if let Formula::Not(denied) = self.core[conjunct]
+        let conjuncts = self.core.conjuncts(formula);
+        let core = self.core;
+        let has = |wanted: Formula| conjuncts.iter().any(|&other| core[other] == wanted);
+        let is_tree = |vertices, edges| {
+            has(Formula::Connected { vertices, edges }) && has(Formula::Forest { vertices, edges })
+        };
+        for &conjunct in &conjuncts {
+            if let Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } =
+                self.core[conjunct]
+                && is_tree(vertices, edges)
+            {
+                if matches!(self.core[conjunct], Formula::Connected { .. }) {
+                    let tree = self.partition(Shape::Tree, vertices, edges)?;
+                    self.block.conjuncts.push(tree);
+                }
+            } else if let Formula::Not(denied) = self.core[conjunct]
                 && let Formula::Count(set, Test::SOME) = self.core[denied]
             {
                 let gate = self.gate(set)?;
@@ -205,18 +227,32 @@ impl<'a> Compiler<'a> {
                 self.block = outer;
                 self.node(Kind::Exists(Box::new(projection)), alphabet)?
             }
-            Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
-                let forest = matches!(core[formula], Formula::Forest { .. });
-                let shape = if forest { Shape::Forest } else { Shape::Connected };
-                let (vertices, edges) = (self.plain_gate(vertices)?, self.plain_gate(edges)?);
-                let circuit = self.circuit(vertices, edges);
-                let alphabet =
-                    Alphabet { bits: circuit.reads(), edges: true, ..Alphabet::default() };
-                self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), alphabet)?
+            Formula::Connected { vertices, edges } => {
+                self.partition(Shape::Connected, vertices, edges)?
+            }
+            Formula::Forest { vertices, edges } => {
+                self.partition(Shape::Forest, vertices, edges)?
+            }
+            Formula::Paths(kind, sets) => {
+                let mut gates = [0; 5];
+                for (gate, set) in gates.iter_mut().zip(sets) {
+                    *gate = self.plain_gate(set)?;
+                }
+                let sets = gates.map(|gate| self.circuit(gate, gate));
+                let bits = sets.iter().fold(0, |all, set| all | set.reads());
+                let alphabet = Alphabet { bits, edges: true, ..Alphabet::default() };
+                self.node(Kind::Closure(Box::new(Closure { kind, sets })), alphabet)?
             }
         };
         self.block.parts.insert(key, part);
         Ok(part)
+    }
+
+    fn partition(&mut self, shape: Shape, vertices: SetId, edges: SetId) -> Result<Part, Stop> {
+        let (vertices, edges) = (self.plain_gate(vertices)?, self.plain_gate(edges)?);
+        let circuit = self.circuit(vertices, edges);
+        let alphabet = Alphabet { bits: circuit.reads(), edges: true, ..Alphabet::default() };
+        self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), alphabet)
     }
 
     fn counter(&mut self, set: SetId, test: Test) -> Result<Part, Stop> {
@@ -276,6 +312,8 @@ impl<'a> Compiler<'a> {
             Set::Var(var) => bit(Input::Var(var)),
             Set::Relation(relation) => bit(Input::Relation(relation)),
             Set::Loops(role) => bit(Input::Loops(role)),
+            Set::Repeats(role) => bit(Input::Repeats(role)),
+            Set::First => bit(Input::First),
             Set::Not(inner) => Gate::Not(self.gate(inner)?),
             Set::And(ref parts) => {
                 Gate::And(parts.iter().map(|&part| self.gate(part)).collect::<Result<_, _>>()?)

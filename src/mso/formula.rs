@@ -4,10 +4,15 @@
 //! trees alike. What is left is sets, their images under the structure's relations, counting
 //! against constants, and existential quantifiers that reach no further than they must.
 
+mod budgets;
 mod build;
 mod defined;
+mod eliminate;
 mod integer;
+mod local;
 mod quantify;
+mod query;
+mod traits;
 mod translate;
 
 use std::ops::Index;
@@ -16,8 +21,15 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::logic::{RelId, Role, SortId};
-pub(crate) use integer::Linear;
+pub(crate) use budgets::{Budgets, Condition};
+pub(crate) use integer::{Linear, Summand};
+pub(crate) use traits::{Traits, repeated};
 pub(crate) use translate::Translator;
+
+/// The sort of a graph's vertices.
+pub(crate) const VERTICES: SortId = SortId(0);
+/// The sort of its edges.
+pub(crate) const EDGES: SortId = SortId(1);
 
 /// A formula of a [`Core`]. Operands precede what uses them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -102,6 +114,10 @@ pub(crate) enum Set {
     Relation(RelId),
     /// The vertices that `adj` or `arc` relates to themselves.
     Loops(Role),
+    /// The edges that [`repeated`] lists.
+    Repeats(Role),
+    /// The first vertex of a given graph.
+    First,
     Not(SetId),
     And(Box<[SetId]>),
     /// The atoms for which the number of members of `of` that step to them passes the test.
@@ -132,6 +148,20 @@ pub(crate) enum Formula {
         vertices: SetId,
         edges: SetId,
     },
+    /// A statement about directed paths, which may have no edge. The sets are the vertices that an
+    /// edge may join, the edges that may be taken forward and backward, the sources and the targets.
+    Paths(Paths, [SetId; 5]),
+}
+
+/// What is said of the paths in a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Paths {
+    /// Each target is reached from a source.
+    ToAll,
+    /// Some target is.
+    ToSome,
+    /// No path through two or more vertices returns to its start.
+    NoCycle,
 }
 
 /// Variables in ascending order.
@@ -156,6 +186,11 @@ impl Core {
     /// The variables of a set, in ascending order.
     pub fn free_in(&self, set: SetId) -> &[Var] {
         &self.sets[set.0 as usize].2
+    }
+
+    /// Every set that has been made.
+    pub fn sets(&self) -> impl Iterator<Item = &Set> {
+        self.sets.iter().map(|entry| &entry.0)
     }
 
     /// The sort of a set's atoms.

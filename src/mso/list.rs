@@ -6,7 +6,9 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::goal::{Element, Labelling};
+use fixedbitset::FixedBitSet;
+
+use super::labelling::{Element, Labelling};
 use super::letter::Label;
 use super::plan::{Plan, Transition};
 use super::program::Step;
@@ -18,6 +20,8 @@ struct Plans(Vec<Arc<Plan>>);
 
 impl Semiring for Plans {
     type Table = ();
+
+    const KEEPS_PLANS: bool = true;
 
     fn one(&self) {}
 
@@ -41,13 +45,47 @@ struct Wheel {
     taken: usize,
 }
 
+/// The plan of each step but the starts, unless no run is accepted.
+fn plans(run: &Run<'_>) -> Result<Option<Vec<Arc<Plan>>>, Stop> {
+    let finished = run.complete(|| Plans(Vec::new()))?;
+    Ok(finished
+        .map(|finished| finished.stretches.into_iter().flat_map(|stretch| stretch.0).collect()))
+}
+
+/// Each bit that an atom has in some accepted run, from one pass back. The planner must keep all plans.
+pub(super) fn union(run: &Run<'_>) -> Result<Labelling, Stop> {
+    let mut labelling = Labelling::default();
+    let Some(mut plans) = plans(run)? else { return Ok(labelling) };
+    // For each operand still to come, the rows that some accepted run passes through.
+    let mut useful = vec![FixedBitSet::from_iter([0])];
+    for &step in run.steps.iter().rev() {
+        run.budget.poll()?;
+        let rows = useful.pop().expect("each step is an operand");
+        let Some(plan) = plans.pop_if(|_| !matches!(step, Step::Start)) else { continue };
+        let [mut left, mut right] = [(); 2].map(|()| FixedBitSet::new());
+        for transition in plan.transitions.iter().filter(|it| rows.contains(it.to as usize)) {
+            left.grow_and_insert(transition.left as usize);
+            right.grow_and_insert(transition.right as usize);
+        }
+        useful.push(left);
+        match step {
+            Step::Join { .. } => useful.push(right),
+            Step::Read { subject: Some(subject), .. } => {
+                right.ones().for_each(|choice| *labelling.at(subject) |= plan.labels[choice])
+            }
+            _ => {}
+        }
+    }
+    Ok(labelling)
+}
+
 /// Gives `sink` the labels of each accepted run. The planner must keep all plans.
 pub(super) fn each(
     run: &Run<'_>,
     mut sink: impl FnMut(&Labelling) -> ControlFlow<()>,
 ) -> Result<(), Stop> {
-    let Some(((), stretches)) = run.complete(|| Plans(Vec::new()))? else { return Ok(()) };
-    let mut plans = stretches.into_iter().flat_map(|stretch| stretch.0);
+    let Some(plans) = plans(run)? else { return Ok(()) };
+    let mut plans = plans.into_iter();
     let (mut wheels, mut stack) = (Vec::new(), Vec::new());
     for &step in run.steps {
         if let Step::Start = step {

@@ -48,10 +48,12 @@ pub(super) struct Plan {
     /// If the planner keeps it, its transitions are in the order of their results, and those of a
     /// row start here. There is one more start than rows.
     pub starts: Option<Vec<u32>>,
+    /// It is the last step, which sums the accepting rows.
+    pub accepts: bool,
 }
 
 /// Sorts transitions by their results, and gives where those of each row start.
-fn group(transitions: &mut Vec<Transition>, rows: usize) -> Vec<u32> {
+pub(super) fn group(transitions: &mut Vec<Transition>, rows: usize) -> Vec<u32> {
     let mut starts = vec![0; rows + 1];
     transitions.iter().for_each(|transition| starts[transition.to as usize] += 1);
     (0..rows).for_each(|row| starts[row + 1] += starts[row]);
@@ -201,7 +203,14 @@ impl Planner {
         let (count, kept) = (rows.len(), whole && transitions.len() <= room);
         let starts = kept.then(|| group(&mut transitions, count));
         let shape = self.shapes.hold(rows);
-        let plan = Arc::new(Plan { shape, rows: count, transitions, labels, starts });
+        let plan = Arc::new(Plan {
+            shape,
+            rows: count,
+            transitions,
+            labels,
+            starts,
+            accepts: word == NONE,
+        });
         self.largest = self.largest.max(count);
         let operands = key[1..].iter().copied().filter(|&operand| operand != NONE);
         if kept {
@@ -213,6 +222,14 @@ impl Planner {
             operands.for_each(|operand| self.shapes.release(operand));
         }
         Ok(plan)
+    }
+
+    /// The shape with only the rows at these positions. The number of the whole one lapses.
+    pub fn select(&mut self, shape: u32, kept: &[u32]) -> u32 {
+        let rows = kept.iter().map(|&at| self.shapes.rows(shape)[at as usize]).collect();
+        let selected = self.shapes.hold(rows);
+        self.shapes.release(shape);
+        selected
     }
 
     /// Puts the rows in ascending order, so that a table with the same rows has the same shape.

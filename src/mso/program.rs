@@ -5,16 +5,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compile::{Machine, VERTICES};
-use super::goal::{Element, Labelling};
+use super::compile::Machine;
+use super::formula::{EDGES, VERTICES};
+use super::labelling::{Element, Labelling};
 use super::letter::{Action, Letter};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::graph::term::{Operation, Term};
-use crate::logic::SortId;
-
-/// The sort of edges.
-const EDGES: SortId = SortId(1);
 
 /// One operation on a stack of tables.
 #[derive(Clone, Copy, Debug)]

@@ -5,19 +5,28 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::goal::Element;
+use super::fronts::Metered;
+use super::goal::Goal;
+use super::labelling::Element;
 use super::letter::Label;
 use super::plan::{Key, Plan, Planner, Transition, key};
 use super::program::Step;
 use crate::budget::{Budget, Stop};
+use crate::logic::Problem;
 use crate::threads;
 
 /// Shorter programs are not worth a second thread.
 pub(super) const PARALLEL_STEPS: usize = if cfg!(test) { 8 } else { 4096 };
 
+/// Smaller tables are not pruned: their steps tend to repeat, and then cost next to nothing.
+const PRUNED_ROWS: usize = if cfg!(test) { 3 } else { 2000 };
+
 /// The values of the rows. One instance sees one stretch of the steps, in order.
 pub(super) trait Semiring: Send {
     type Table: Default + Send;
+
+    /// It needs every transition of a step in the plan, in the order of their results.
+    const KEEPS_PLANS: bool = false;
 
     /// The table of one row with the value one.
     fn one(&self) -> Self::Table;
@@ -35,16 +44,37 @@ pub(super) trait Semiring: Send {
         plan: &Arc<Plan>,
         operands: [&Self::Table; 2],
     ) -> Result<(), Stop>;
+
+    /// Whether no run is left, though the table has rows.
+    fn is_empty(&self, _: &Self::Table) -> bool {
+        false
+    }
+
+    /// The cost of each row, if only a cheapest run is wanted.
+    fn costs(&self, _: &Self::Table) -> Option<Vec<i128>> {
+        None
+    }
+
+    /// Keeps these rows of the last step's table, in this order. It follows [`costs`](Self::costs).
+    fn retain(&mut self, _: &mut Self::Table, _: &[u32]) {}
 }
 
 /// Tables with their shapes.
 type Stack<S> = Vec<(u32, <S as Semiring>::Table)>;
 
-/// The table of the accepted runs, and the semirings in the order of their stretches.
-pub(super) type Finished<S> = (<S as Semiring>::Table, Vec<S>);
+/// What is known of the accepted runs.
+pub(super) struct Finished<S: Semiring> {
+    /// It has one row, or one for each value of the term that the runs are counted by.
+    pub table: S::Table,
+    pub values: Vec<i128>,
+    /// The semirings in the order of their stretches.
+    pub stretches: Vec<S>,
+}
 
 /// What the threads of a run share.
 pub(super) struct Run<'a> {
+    pub problem: &'a Problem,
+    pub goal: &'a Goal,
     pub steps: &'a [Step],
     pub planner: Mutex<Planner>,
     pub jobs: usize,
@@ -62,7 +92,20 @@ impl Run<'_> {
         semiring: impl Fn() -> S + Sync,
     ) -> Result<Option<Finished<S>>, Stop> {
         self.budget.stats().begin("table steps");
-        let result = self.in_stretches(&semiring);
+        let meters = &self.goal.meters;
+        let result = match meters.is_empty() {
+            true => self.in_stretches(&semiring),
+            false => {
+                let metered = || Metered::new(semiring(), meters, self.problem, self.budget);
+                self.in_stretches(&metered).map(|finished| {
+                    finished.map(|Finished { table, stretches, .. }| Finished {
+                        values: table.keys.iter().map(|&key| meters.value(key)).collect(),
+                        table: table.inner,
+                        stretches: stretches.into_iter().map(|stretch| stretch.inner).collect(),
+                    })
+                })
+            }
+        };
         self.planner().report(self.budget);
         result
     }
@@ -93,7 +136,7 @@ impl Run<'_> {
         }
         let Some(last) = self.stretch(next..end, semiring(), &mut stack)? else { return Ok(None) };
         semirings.push(last);
-        Ok(stack.pop().map(|(_, table)| (table, semirings)))
+        Ok(stack.pop().map(|(_, table)| Finished { table, values: vec![0], stretches: semirings }))
     }
 
     /// Disjoint subterms that are worth a thread each, in order.
@@ -149,6 +192,7 @@ impl Run<'_> {
             };
             let ((shape, left), mut sum) = (operand(), S::Table::default());
             let key = key(step, shape, right.as_ref().map(|right| right.0));
+            let is_known = plans.contains_key(&key);
             let made;
             let plan = match plans.get(&key) {
                 Some(known) => known,
@@ -168,8 +212,33 @@ impl Run<'_> {
                 right.map_or_else(|| semiring.choices(subject, &plan.labels), |side| side.1);
 
             semiring.finish(&mut sum, plan, [&left, &right])?;
-            stack.push((plan.shape, sum));
+            if semiring.is_empty(&sum) {
+                return Ok(None);
+            }
+            let shape = match plan.rows >= PRUNED_ROWS && !is_known {
+                true => self.prune(&mut semiring, plan.shape, &mut sum)?,
+                false => plan.shape,
+            };
+            stack.push((shape, sum));
         }
         Ok(Some(semiring))
+    }
+
+    /// Keeps only representative rows of a table, and gives its shape then.
+    fn prune<S: Semiring>(
+        &self,
+        semiring: &mut S,
+        shape: u32,
+        table: &mut S::Table,
+    ) -> Result<u32, Stop> {
+        let Some(costs) = semiring.costs(table) else { return Ok(shape) };
+        let mut planner = self.planner();
+        if planner.machine.partitions().is_empty() && !cfg!(test) {
+            return Ok(shape);
+        }
+        let kept = planner.machine.representatives(planner.rows(shape), &costs, self.budget)?;
+        self.budget.stats().add("rows pruned", (costs.len() - kept.len()) as u64);
+        semiring.retain(table, &kept);
+        Ok(planner.select(shape, &kept))
     }
 }

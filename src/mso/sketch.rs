@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::automaton::{Guesser, Kind, Node, Part, Shape};
-use super::formula::Test;
-use super::letter::{Action, Label, Letter, ones};
+use super::formula::{Paths, Test};
+use super::letter::{Action, Letter, ones};
 use super::list;
 use super::plan::Planner;
 use super::run::Run;
@@ -38,15 +38,21 @@ pub(crate) struct Sketch {
 }
 
 /// Runs a program whose planner keeps all plans, and describes what that built.
-pub(super) fn of(run: &Run<'_>, names: &[(&str, Label)]) -> Result<Sketch, Stop> {
+pub(super) fn of(run: &Run<'_>) -> Result<Sketch, Stop> {
     list::each(run, |_| std::ops::ControlFlow::Break(()))?;
     let (planner, mut sketch) = (run.planner(), Sketch::default());
     let (nodes, top) = (&planner.machine.nodes, &planner.machine.top);
     sketch.parts.push((0, format!("{}: {} states", projection(top), top.len())));
     describe(nodes, top.body, 1, &mut vec![false; nodes.len()], &mut sketch.parts);
     let named = |cell: &u32| {
-        let inside = names.iter().filter(|(_, bit)| top.cells[*cell].label & bit != 0);
-        format!("{{{}}}", inside.map(|(name, _)| *name).collect::<Vec<_>>().join(", "))
+        let inside = run.goal.unknowns.iter().filter(|(_, bit)| top.cells[*cell].label & bit != 0);
+        format!(
+            "{{{}}}",
+            inside
+                .map(|(id, _)| &*run.problem.logic.relations[id.index()].name)
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     };
     for row in 0..top.len() as u32 {
         let accepting = top.slots(row).is_empty() && top.accepts(nodes, row);
@@ -115,6 +121,9 @@ fn describe(
             Test::Residue { modulus, rest } => format!("size {rest} modulo {modulus}"),
         },
         Kind::Partition(partition) if partition.shape == Shape::Forest => "forest".into(),
+        Kind::Partition(partition) if partition.shape == Shape::Tree => "tree".into(),
+        Kind::Closure(closure) if closure.kind == Paths::NoCycle => "acyclic".into(),
+        Kind::Closure(_) => "reachability".into(),
         Kind::Partition(_) => "connected".into(),
         Kind::Exists(inner) => {
             below.push(inner.body);

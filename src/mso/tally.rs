@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::goal::Element;
+use super::labelling::Element;
 use super::letter::Label;
 use super::plan::{Plan, Transition};
-use super::run::{Run, Semiring};
+use super::run::{Finished, Run, Semiring};
 use crate::budget::Stop;
 
 /// Numbers of equally many digits, end to end, so that a step allocates once and not for each row.
@@ -87,9 +87,14 @@ impl Semiring for Tally {
     }
 }
 
-/// The number of accepted runs.
-pub(super) fn count(run: &Run<'_>) -> Result<BigUint, Stop> {
-    let digits = run.complete(|| Tally)?.map(|(table, _)| table.digits).unwrap_or_default();
-    let bytes: Vec<u8> = digits.into_iter().flat_map(u64::to_le_bytes).collect();
-    Ok(BigUint::from_bytes_le(&bytes))
+/// The number of accepted runs for each value of the term that they are counted by, or for 0.
+pub(super) fn count(run: &Run<'_>) -> Result<Vec<(i128, BigUint)>, Stop> {
+    let Some(Finished { table, values, .. }) = run.complete(|| Tally)? else {
+        return Ok(Vec::new());
+    };
+    let number = |row: u32| {
+        let bytes: Vec<u8> = table.get(row).iter().flat_map(|digit| digit.to_le_bytes()).collect();
+        BigUint::from_bytes_le(&bytes)
+    };
+    Ok(values.into_iter().zip((0..).map(number)).collect())
 }

@@ -81,18 +81,67 @@ impl Trail {
 
     /// Removes the last step. Gives the rows of its operands that one of its own came from, and its labels.
     pub fn pop(&mut self, row: usize) -> ([usize; 2], &[Label]) {
-        match self.records.pop().expect("the trail has a step") {
+        let record = self.records.pop().expect("the trail has a step");
+        let (operands, start) = (self.operands(record, row), self.start(record));
+        self.pointers.truncate(start);
+        (operands, self.labels(record))
+    }
+
+    /// Keeps only these rows of the last step, in this order.
+    pub fn retain(&mut self, kept: &[u32]) {
+        let record = self.records.pop().expect("the trail has a step");
+        let pairs: Vec<[usize; 2]> =
+            kept.iter().map(|&row| self.operands(record, row as usize)).collect();
+        let [left_rows, right_rows] =
+            [0, 1].map(|side| pairs.iter().map(|pair| pair[side] as u64 + 1).max().unwrap_or(1));
+        let (bits, labels) = (bits_for(left_rows * right_rows), self.labels(record).to_vec());
+        self.pointers.truncate(self.start(record));
+        self.write(
+            pairs.iter().map(|&[left, right]| left as u64 * right_rows + right as u64),
+            kept.len(),
+            bits,
+        );
+        let (rows, right_rows, labels) =
+            (kept.len() as u32, right_rows as u32, self.labels.intern(&labels));
+        self.records.push(Record::Pairs { rows, right_rows, labels, bits: bits as u8 });
+    }
+
+    /// The rows of a step, and the bits of each pointer.
+    fn size(&self, record: Record) -> (usize, u32) {
+        match record {
             Record::Ranks(number) => {
-                let (plan, bits) = &self.plans[number as usize];
-                let rank = take(&mut self.pointers, plan.rows, *bits, row) as usize;
-                let start = plan.starts.as_ref().map_or(0, |starts| starts[row] as usize);
-                let best = plan.transitions[start + rank];
-                ([best.left as usize, best.right as usize], &plan.labels)
+                (self.plans[number as usize].0.rows, self.plans[number as usize].1)
             }
-            Record::Pairs { rows, right_rows, labels, bits } => {
-                let pair = take(&mut self.pointers, rows as usize, bits.into(), row);
-                let (left, right) = (pair / u64::from(right_rows), pair % u64::from(right_rows));
-                ([left as usize, right as usize], self.labels.get(labels))
+            Record::Pairs { rows, bits, .. } => (rows as usize, bits.into()),
+        }
+    }
+
+    /// Where the pointers of the last step start.
+    fn start(&self, record: Record) -> usize {
+        let (rows, bits) = self.size(record);
+        self.pointers.len() - (rows * bits as usize).div_ceil(8)
+    }
+
+    fn labels(&self, record: Record) -> &[Label] {
+        match record {
+            Record::Ranks(number) => &self.plans[number as usize].0.labels,
+            Record::Pairs { labels, .. } => self.labels.get(labels),
+        }
+    }
+
+    /// The rows of its operands that a row of the last step came from.
+    fn operands(&self, record: Record, row: usize) -> [usize; 2] {
+        let pointer = read(&self.pointers[self.start(record)..], self.size(record).1, row);
+        match record {
+            Record::Ranks(number) => {
+                let plan = &self.plans[number as usize].0;
+                let start = plan.starts.as_ref().map_or(0, |starts| starts[row] as usize);
+                let best = plan.transitions[start + pointer as usize];
+                [best.left as usize, best.right as usize]
+            }
+            Record::Pairs { right_rows, .. } => {
+                [pointer / u64::from(right_rows), pointer % u64::from(right_rows)]
+                    .map(|row| row as usize)
             }
         }
     }
@@ -116,13 +165,14 @@ impl Trail {
     }
 }
 
-/// Removes the last `rows` values of so many bits, and gives one of them.
-fn take(bytes: &mut Vec<u8>, rows: usize, bits: u32, row: usize) -> u64 {
-    let (start, first_bit) =
-        (bytes.len() - (rows * bits as usize).div_ceil(8), row * bits as usize);
-    let own = bytes[start + first_bit / 8..].iter().take(8);
-    let word = own.rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    bytes.truncate(start);
+/// One of some values of so many bits.
+fn read(bytes: &[u8], bits: u32, row: usize) -> u64 {
+    let first_bit = row * bits as usize;
+    let word = bytes[first_bit / 8..]
+        .iter()
+        .take(8)
+        .rev()
+        .fold(0, |word, &byte| word << 8 | u64::from(byte));
     word >> (first_bit % 8) & ((1 << bits) - 1)
 }
 
@@ -142,7 +192,8 @@ mod tests {
         }
         for (bits, values) in written.into_iter().rev() {
             let row = random.usize(..values.len());
-            assert_eq!(take(&mut trail.pointers, values.len(), bits, row), values[row], "{bits}");
+            let start = trail.pointers.len() - (values.len() * bits as usize).div_ceil(8);
+            assert_eq!(read(&trail.pointers.split_off(start), bits, row), values[row], "{bits}");
         }
     }
 }

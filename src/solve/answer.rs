@@ -49,6 +49,8 @@ pub struct Tally {
     pub(crate) stopped: Option<String>,
     /// The count at each choice of sizes that was finished.
     pub(crate) sizes: Vec<(String, Tally)>,
+    /// The bits of the probability, if that was asked for. A float could not be `Eq`.
+    pub(crate) probability: Option<u64>,
     /// The count for each value of a term that some model has, if that was asked for.
     pub(crate) by: Option<Vec<(Decimal, Tally)>>,
 }

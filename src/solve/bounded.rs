@@ -16,6 +16,7 @@ mod listing;
 mod naming;
 mod open_graph;
 mod positions;
+mod probability;
 mod race;
 mod sizes;
 mod space;
@@ -25,7 +26,7 @@ use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
 use crate::graph::decimal::Decimal;
 pub(crate) use crate::lang::{Scope, given::Given};
-use crate::logic::{Model, Problem, Sense};
+use crate::logic::{Model, Normal, Problem, Sense, Wanted};
 use crate::solve::{Options, Outcome, Sink, Verdict};
 pub use engines::Engine;
 pub(crate) use engines::Engines;
@@ -87,22 +88,52 @@ impl<'a> Solver<'a> {
         options: &'a Options,
         budget: &'a Budget,
     ) -> Result<Solver<'a>, Diagnostic> {
-        if engines.engine == Engine::Automaton {
-            let bounds = space.frames().next().filter(|_| space.graph().is_some());
-            let Some(bounds) = bounds else {
-                let error = Diagnostic::new("the automaton engine needs a graph from --graph");
-                return Err(error
-                    .help("`remo prove` uses automata on words, trees and graphs of every size"));
-            };
-            let problem = space.problem(bounds, &space.negations);
-            if let Err(Stop::Unsupported { span, reason }) =
-                crate::mso::admits(&problem, space.spec.objective)
-            {
-                let error = space.text.error_at(span, reason);
-                return Err(error.help("the other engines take any formula: leave out --engine"));
-            }
+        let solver = Solver { space, engines, budget, options, frame: None };
+        if engines.engine == Engine::Automaton && space.graph().is_none() {
+            let error = Diagnostic::new("the automaton engine needs a graph from --graph");
+            return Err(
+                error.help("`remo prove` uses automata on words, trees and graphs of every size")
+            );
+        } else if engines.engine == Engine::Automaton
+            && let Some(error) = solver.not_monadic()
+        {
+            return Err(error.help("the other engines take any formula: leave out --engine"));
         }
-        Ok(Solver { space, engines, budget, options, frame: None })
+        Ok(solver)
+    }
+
+    /// The first place that keeps the automaton engine from a question on a given graph.
+    fn not_monadic(self) -> Option<Diagnostic> {
+        let (given, bounds) = (self.space.graph()?, self.space.frames().next()?);
+        let (negations, objective) = (&self.space.negations, self.space.spec.objective);
+        let mut questions = negations.chunks(1).chain(negations.is_empty().then_some(&[][..]));
+        questions.find_map(|negation| {
+            let problem = self.space.problem(bounds.clone(), negation);
+            let normal = Normal::of(&problem, objective, Wanted::OneModel, self.budget).ok()?;
+            match crate::mso::admits(
+                &normal.problem,
+                &given.graph,
+                normal.objective,
+                false,
+                self.budget,
+            ) {
+                Err(Stop::Unsupported { span, reason }) => {
+                    Some(self.space.text.error_at(span, reason))
+                }
+                _ => None,
+            }
+        })
+    }
+
+    /// Why `auto` has to leave the automaton engine out on a given graph, if it does.
+    pub fn exclusion(self) -> Option<String> {
+        let cause = (self.engines.engine == Engine::Auto).then(|| self.not_monadic())??;
+        let place = cause.place().map(|(file, line, column)| format!("{file}:{line}:{column}: "));
+        Some(format!(
+            "{}{}; the other engines go on alone",
+            place.unwrap_or_default(),
+            cause.message()
+        ))
     }
 
     /// The problem of each frame, with these constraints after the axioms.

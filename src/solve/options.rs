@@ -41,6 +41,9 @@ pub struct Options {
     pub shard: Option<(u64, u64)>,
     /// Count for each value of this integer term.
     pub by: Option<String>,
+    /// Count as a probability. Each of these sets has each atom with a probability: a number, or the
+    /// name of a graph's attribute.
+    pub probabilities: Vec<(String, String)>,
     /// List every renaming of each model too.
     pub labelled: bool,
     /// Where there is no model, name the axioms that this needs.

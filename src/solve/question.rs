@@ -91,10 +91,17 @@ impl<'a> Question<'a> {
             Bounded::Commands(_) if self.options.by.is_some() => {
                 Err(self.is_not_for("--by", "count each value with a command of its own"))
             }
+            Bounded::Commands(_) if !self.options.probabilities.is_empty() => {
+                Err(self.is_not_for("--probability", "it goes with the sets of a .remo spec"))
+            }
             Bounded::Commands(runner) => runner.count(),
             Bounded::Theory(theory) => self.solve(theory, About::Count, |solver| {
                 solver.require_end("a count")?;
-                Ok(solver.count())
+                Ok(if self.options.probabilities.is_empty() {
+                    solver.count()
+                } else {
+                    solver.probability()?
+                })
             }),
         }
     }
@@ -309,7 +316,13 @@ impl<'a> Question<'a> {
         let engines = self.options.engines(self.jobs)?;
         let spec = self.spec(theory, about)?;
         let space = Space::new(self.text(theory), spec, self.inputs, self.budget)?;
-        answer(Solver::new(&space, &engines, self.options, self.budget)?)
+        let solver = Solver::new(&space, &engines, self.options, self.budget)?;
+        if let Some((notify, note)) =
+            self.inputs.notify.and_then(|notify| Some((notify, solver.exclusion()?)))
+        {
+            notify(&note);
+        }
+        answer(solver)
     }
 
     /// The theory without the statements that the verb is not about.

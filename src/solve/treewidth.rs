@@ -33,7 +33,7 @@ pub(crate) fn prove<'a>(
     budget: &'a Budget,
 ) -> Result<impl Iterator<Item = Outcome> + 'a, Stop> {
     for property in &spec.properties {
-        mso::admits(&problem(spec, Some(property)), None)?;
+        mso::admits_family(&problem(spec, Some(property)), family, budget)?;
     }
     let measure = if family.path { "pathwidth" } else { "treewidth" };
     let scope = format!("every simple graph of {measure} at most {}", family.width);

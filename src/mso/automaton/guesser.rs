@@ -29,6 +29,8 @@ pub(crate) struct Guesses {
 pub(crate) struct Guesser {
     pub guesses: Guesses,
     pub body: Part,
+    /// The guessed bits that matter outside the formula: to a cost, or to a count.
+    pub visible: Label,
     /// Their set is that of the forbidden atoms.
     pub cells: Cells,
     /// No atom is forbidden.
@@ -72,6 +74,7 @@ impl Guesser {
         Guesser {
             guesses,
             body,
+            visible: 0,
             cells,
             lenient,
             remembered,
@@ -153,17 +156,35 @@ impl Guesser {
         (!self.is_forbidden(cell)).then_some((label, cell))
     }
 
-    /// Those for each guess.
+    /// Those for each guess, but only one of the guesses that nothing can tell apart.
     pub(super) fn entrances(
         &mut self,
+        nodes: &mut [Node],
         given: Label,
         budget: &Budget,
     ) -> Result<Vec<(Label, u32)>, Stop> {
         if !self.entrances.contains_key(&given) {
-            let mut allowed = Vec::new();
-            for guess in subsets(self.guesses.vertices) {
+            let (mut allowed, mut effects) = (Vec::new(), Interner::default());
+            let mut pending = vec![(given, self.guesses.vertices)];
+            while let Some((label, open)) = pending.pop() {
                 budget.poll()?;
-                allowed.extend(self.entrance(given | guess));
+                if open != 0 {
+                    let bit = 1 << open.ilog2();
+                    let alive = !self.cells.circuit.is_certain(label, open);
+                    pending.extend(
+                        [label | bit, label]
+                            .map(|label| (label, open ^ bit))
+                            .iter()
+                            .filter(|_| alive),
+                    );
+                } else if let Some(entrance) = self.entrance(label) {
+                    let mut effect = vec![label & self.visible];
+                    self.cells.observe(label & self.remembered, &mut effect);
+                    self.body.observe(nodes, label, &mut effect);
+                    allowed.extend(
+                        (effects.intern(&effect) as usize == allowed.len()).then_some(entrance),
+                    );
+                }
             }
             self.entrances.insert(given, allowed);
         }
@@ -180,6 +201,11 @@ impl Guesser {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let body = self.body;
+        let entrances = match letter.action {
+            Action::Vertex(_) if guessing => self.entrances(nodes, letter.label, budget)?,
+            Action::Vertex(_) => self.entrance(letter.label).into_iter().collect(),
+            _ => Vec::new(),
+        };
         // Ends the row that begins at `start` of `next`: it stays if it is `alive` and so is the body.
         let mut close = |next: &mut Batch, alive: bool, label: Label, tag: (u32, Label)| {
             let start = next.words.len() - next.width;
@@ -199,10 +225,6 @@ impl Guesser {
         };
         match letter.action {
             Action::Vertex(slot) => {
-                let entrances = match guessing {
-                    true => self.entrances(letter.label, budget)?,
-                    false => self.entrance(letter.label).into_iter().collect(),
-                };
                 next.reset(batch.width + 1);
                 let words = batch.tags.len() * entrances.len() * next.width;
                 budget.reserve(4 * words as u64)?;

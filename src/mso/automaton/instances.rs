@@ -41,6 +41,7 @@ impl Acceptance for Whole<'_> {
             Kind::Single => !words.is_empty(),
             Kind::Count(counter) => counter.accepts(words),
             Kind::Partition(_) => true,
+            Kind::Closure(closure) => closure.accepts(),
         }
     }
 
@@ -193,7 +194,7 @@ impl<'a> Hiding<Moving<'a>> for Guessed {
         let Symbol::Read(letter) = visible else { return each(rows, visible) };
         let labelled = |label| Symbol::Read(Letter { label, ..letter });
         match letter.action {
-            Action::Vertex(_) => (rows.0.entrances(letter.label, rows.2)?.into_iter())
+            Action::Vertex(_) => (rows.0.entrances(rows.1, letter.label, rows.2)?.into_iter())
                 .try_for_each(|(label, _)| each(rows, labelled(label))),
             Action::Edge { .. } => subsets(rows.0.guesses.edges)
                 .try_for_each(|guess| each(rows, labelled(letter.label | guess))),

@@ -13,6 +13,8 @@ use crate::mso::letter::{Action, Label, Letter, MAX_SLOTS, ones, spread};
 pub(crate) enum Shape {
     Connected,
     Forest,
+    /// Both.
+    Tree,
 }
 
 /// A state is 1 if a whole component has been forgotten, else 0, and then a class for each slot.
@@ -35,10 +37,14 @@ impl Partition {
         *self.members.entry((set, label)).or_insert_with(|| self.circuit.holds(set, label))
     }
 
+    pub(super) fn has_vertex(&mut self, label: Label) -> bool {
+        self.holds(self.circuit.vertices, label)
+    }
+
     pub(super) fn step(&mut self, words: &mut Vec<u32>, letter: Letter) -> Option<bool> {
         match letter.action {
             Action::Vertex(slot) => {
-                let inside = self.holds(self.circuit.vertices, letter.label);
+                let inside = self.has_vertex(letter.label);
                 words.insert(1 + usize::from(slot), if inside { MAX_SLOTS + 1 } else { 0 });
             }
             Action::Spread(vacant) => spread(words, vacant),
@@ -50,7 +56,7 @@ impl Partition {
                 for slot in ones(ends).skip(1) {
                     cycle |= !unite(&mut words[1..], ends.trailing_zeros() as usize, slot);
                 }
-                if cycle && self.shape == Shape::Forest {
+                if cycle && self.shape != Shape::Connected {
                     return Some(false);
                 }
             }
@@ -58,7 +64,7 @@ impl Partition {
             Action::Forget => {
                 let class = words.remove(1);
                 let whole = class != 0 && !words[1..].contains(&class);
-                words[0] += u32::from(whole && self.shape == Shape::Connected);
+                words[0] += u32::from(whole && self.shape != Shape::Forest);
             }
         }
         finish(words)
@@ -72,7 +78,7 @@ impl Partition {
                 classes[slot] = slot as u32 + 1;
             }
             let first = class as usize - 1;
-            if first != slot && !unite(classes, first, slot) && self.shape == Shape::Forest {
+            if first != slot && !unite(classes, first, slot) && self.shape != Shape::Connected {
                 return Some(false);
             }
         }
@@ -86,7 +92,7 @@ impl Partition {
             0 => wider == 0,
             _ => wider != 0 && coarse[class as usize] == wider,
         };
-        a[0] == b[0] && fine[1..].iter().zip(&coarse[1..]).all(kept)
+        self.shape != Shape::Tree && a[0] == b[0] && fine[1..].iter().zip(&coarse[1..]).all(kept)
     }
 }
 

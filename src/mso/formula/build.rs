@@ -38,7 +38,9 @@ impl Core {
             return known;
         }
         let free = match &set {
-            Set::All(_) | Set::Relation(_) | Set::Loops(_) => Vars::new(),
+            Set::All(_) | Set::Relation(_) | Set::Loops(_) | Set::Repeats(_) | Set::First => {
+                Vars::new()
+            }
             Set::Var(var) => Vars::from_slice(&[*var]),
             Set::Not(inner) | Set::Image { of: inner, .. } => self.free_in(*inner).into(),
             Set::And(parts) => merged(parts.iter().map(|&part| self.free_in(part))),
@@ -50,7 +52,7 @@ impl Core {
     }
 
     /// Every atom of the sort, or none.
-    pub(super) fn uniform(&mut self, sort: SortId, full: bool) -> SetId {
+    pub fn uniform(&mut self, sort: SortId, full: bool) -> SetId {
         let all = self.intern_set(Set::All(sort), sort);
         if full { all } else { self.complement(all) }
     }
@@ -152,6 +154,7 @@ impl Core {
             Formula::Exists(var, body) => {
                 self.free(*body).iter().copied().filter(|other| other != var).collect()
             }
+            Formula::Paths(_, sets) => merged(sets.map(|set| self.free_in(set))),
             Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
                 merged([self.free_in(*vertices), self.free_in(*edges)])
             }

@@ -5,13 +5,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::local::Walk;
 use super::{Formula, FormulaId, Set, SetId, Test, Translator, Var};
 
 /// What a stand-in means.
 #[derive(Clone, Copy)]
 pub(super) enum Definition {
-    /// The least value of the set variable that satisfies the formula.
-    Least(Var, FormulaId),
+    /// The least value of the set variable that satisfies the formula; and the same as
+    /// paths, if it follows edges.
+    Least(Var, FormulaId, Option<Walk>),
     /// All the values of the atom variable that satisfy the formula.
     Those(Var, FormulaId),
 }
@@ -27,7 +29,7 @@ enum Sign {
 impl Translator<'_> {
     /// The stand-in for a defined set.
     pub(super) fn stand_in(&mut self, definition: Definition) -> SetId {
-        let (Definition::Least(bound, body) | Definition::Those(bound, body)) = definition;
+        let (Definition::Least(bound, body, _) | Definition::Those(bound, body)) = definition;
         let scope: Vec<Var> =
             self.core.free(body).iter().copied().filter(|&var| var != bound).collect();
         let (var, set) = self.core.dependent(self.core[bound].sort, &scope);
@@ -63,6 +65,7 @@ impl Translator<'_> {
             }
             Formula::Count(set, Test::AtLeast(_)) => self.define(formula, &[set], Sign::Rising),
             Formula::Count(set, _) => self.define(formula, &[set], Sign::Mixed),
+            Formula::Paths(_, sets) => self.define(formula, &sets, Sign::Mixed),
             Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
                 self.define(formula, &[vertices, edges], Sign::Mixed)
             }
@@ -75,8 +78,15 @@ impl Translator<'_> {
     fn define(&mut self, statement: FormulaId, sets: &[SetId], sign: Sign) -> FormulaId {
         let Some((var, sign)) = self.first_stand_in(sets, sign) else { return statement };
         let (stand_in, sort) = (self.core.var(var), self.core[var].sort);
+        if let Definition::Least(_, _, Some(walk)) = self.definitions[&var]
+            && let Formula::Count(set, Test::SOME) = self.core[statement]
+            && sign != Sign::Mixed
+            && let Some(paths) = self.by_paths(set, stand_in, walk, sign == Sign::Rising)
+        {
+            return self.resolve(paths);
+        }
         let (bound, condition) = match self.definitions[&var] {
-            Definition::Least(bound, closed) if sign != Sign::Mixed => (bound, closed),
+            Definition::Least(bound, closed, _) if sign != Sign::Mixed => (bound, closed),
             Definition::Least(..) => {
                 let copy = self.core.variable(sort, false);
                 let set = self.core.var(copy);
@@ -118,6 +128,10 @@ impl Translator<'_> {
                     Formula::Forest { .. } => Formula::Forest { vertices, edges },
                     _ => Formula::Connected { vertices, edges },
                 })
+            }
+            Formula::Paths(kind, sets) => {
+                let sets = sets.map(|set| core.replace(set, done));
+                core.intern(Formula::Paths(kind, sets))
             }
             _ => unreachable!("only these formulas hold sets"),
         }

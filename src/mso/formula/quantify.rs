@@ -8,7 +8,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Core, Formula, FormulaId, Set, SetId, Step, Test, Translator, Var};
-use crate::logic::Role;
+use crate::budget::Stop;
+use crate::logic::{Expr, Role};
+
+/// The most conditions that a set is split on. Each may double the cases.
+const MAX_CONDITIONS: usize = 8;
 
 impl Translator<'_> {
     /// A formula that says that some value of the variable satisfies the body.
@@ -32,6 +36,12 @@ impl Translator<'_> {
         }
         if single && let Some(set) = self.abstracted(var, body) {
             return self.core.count(set, Test::SOME);
+        }
+        if single
+            && let Some(direct) =
+                self.some_source(var, parts).or_else(|| self.exists_by_query(var, body))
+        {
+            return direct;
         }
         if let Formula::Not(denied) = self.core[body]
             && let Formula::And(denials) = self.core[denied].clone()
@@ -57,6 +67,45 @@ impl Translator<'_> {
             }
         }
         self.core.intern(Formula::Exists(var, body))
+    }
+
+    /// A term of one column as sets, each under a condition. Exactly one of those holds.
+    ///
+    /// `{u: v.adj | u in S <=> v in S}` is no set term, but it is one if `v in S`, and one if not.
+    pub(super) fn set_cases(&mut self, term: Expr) -> Result<Vec<(FormulaId, SetId)>, Stop> {
+        let (whole, always) = (self.set(term)?, self.core.constant(true));
+        let stands_in =
+            matches!(self.core[whole], Set::Var(var) if self.definitions.contains_key(&var));
+        let atom = self.atoms(self.logic.columns(term))[0];
+        let split = match stands_in {
+            true => {
+                self.holds(term, &[atom]).map(|inside| self.split(atom, inside, MAX_CONDITIONS))?
+            }
+            false => None,
+        };
+        Ok(split.unwrap_or_else(|| vec![(always, whole)]))
+    }
+
+    /// Shannon's expansion on the parts of a formula that do not mention the atom.
+    fn split(
+        &mut self,
+        atom: Var,
+        formula: FormulaId,
+        room: usize,
+    ) -> Option<Vec<(FormulaId, SetId)>> {
+        if let Some(set) = self.abstracted(atom, formula) {
+            return Some(vec![(self.core.constant(true), set)]);
+        }
+        let (condition, mut cases) = (self.core.part_without(atom, formula)?, Vec::new());
+        for truth in [true, false] {
+            let value = self.core.constant(truth);
+            let rest = self.core.assume(formula, &mut FxHashMap::from_iter([(condition, value)]));
+            let condition = self.core.signed(condition, truth);
+            for (further, set) in self.split(atom, rest, room.checked_sub(1)?)? {
+                cases.push((self.core.and(&[condition, further]), set));
+            }
+        }
+        Some(cases)
     }
 
     /// The set of the values of `atom` that satisfy the formula, if it needs no quantifier.
@@ -124,6 +173,50 @@ impl Translator<'_> {
 }
 
 impl Core {
+    /// An operand of the formula's connectives that does not mention the atom.
+    fn part_without(&self, atom: Var, formula: FormulaId) -> Option<FormulaId> {
+        let (mut pending, mut seen) = (vec![formula], FxHashSet::default());
+        while let Some(part) = pending.pop() {
+            match self[part] {
+                _ if !seen.insert(part) => {}
+                Formula::Not(inner) => pending.push(inner),
+                _ if !self.free(part).contains(&atom) => return Some(part),
+                Formula::And(ref parts) => pending.extend(parts),
+                Formula::Iff(a, b) => pending.extend([a, b]),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// The formula with some operands of its connectives replaced: those that `done` maps at first.
+    fn assume(
+        &mut self,
+        formula: FormulaId,
+        done: &mut FxHashMap<FormulaId, FormulaId>,
+    ) -> FormulaId {
+        if let Some(&known) = done.get(&formula) {
+            return known;
+        }
+        let result = match self[formula].clone() {
+            Formula::Not(inner) => {
+                let inner = self.assume(inner, done);
+                self.not(inner)
+            }
+            Formula::And(parts) => {
+                let parts: Vec<_> = parts.iter().map(|&part| self.assume(part, done)).collect();
+                self.and(&parts)
+            }
+            Formula::Iff(a, b) => {
+                let [a, b] = [a, b].map(|side| self.assume(side, done));
+                self.iff(a, b)
+            }
+            _ => formula,
+        };
+        done.insert(formula, result);
+        result
+    }
+
     /// Abstracts a count of a set that holds at most the atom and its neighbours by one step.
     fn count_around(&mut self, atom: Var, set: SetId, test: Test) -> Option<SetId> {
         let (itself, sort, counted) = (self.var(atom), self[atom].sort, self.sort(set));

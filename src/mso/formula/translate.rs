@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::defined::Definition;
-use super::{Core, Formula, FormulaId, Set, SetId, Step, Test, Var, Vars};
+use super::local::Walk;
+use super::{Core, Formula, FormulaId, Set, SetId, Step, Test, Traits, Var, Vars};
 use crate::budget::Stop;
 use crate::logic::{Binder, Expr, Logic, Node, Quantifier, RelId, Role, SortId, VarId};
 
@@ -17,6 +18,8 @@ const MAX_UNFOLDINGS: usize = 200_000;
 pub(crate) struct Translator<'a> {
     pub core: Core,
     pub(super) logic: &'a Logic,
+    /// There are none on words and trees.
+    pub(super) traits: Option<Traits<'a>>,
     /// What the logic's variables stand for at this point.
     scope: FxHashMap<VarId, Var>,
     /// By an expression, the tuple that it is asked about and the values of its free variables.
@@ -34,6 +37,7 @@ impl<'a> Translator<'a> {
         Translator {
             core: Core::default(),
             logic,
+            traits: None,
             scope: FxHashMap::default(),
             formulas: FxHashMap::default(),
             sets: FxHashMap::default(),
@@ -42,6 +46,11 @@ impl<'a> Translator<'a> {
             definitions: FxHashMap::default(),
             resolved: FxHashMap::default(),
         }
+    }
+
+    /// The same for formulas about graphs.
+    pub fn on_graphs(logic: &'a Logic, traits: Traits<'a>) -> Self {
+        Translator { traits: Some(traits), ..Translator::new(logic) }
     }
 
     /// The core's form of a formula, or [`Stop::Unsupported`] with the place that is not monadic.
@@ -69,7 +78,7 @@ impl<'a> Translator<'a> {
         (expr, tuple.iter().copied().chain(values).collect())
     }
 
-    fn atoms(&mut self, sorts: &[SortId]) -> Vars {
+    pub(super) fn atoms(&mut self, sorts: &[SortId]) -> Vars {
         sorts.iter().map(|&sort| self.core.variable(sort, true)).collect()
     }
 
@@ -136,8 +145,11 @@ impl<'a> Translator<'a> {
             }
             Node::Some(term) => self.at_least(term, 1)?,
             Node::One(term) if self.logic.arity(term) == 1 => {
-                let set = self.set(term)?;
-                self.core.count(set, Test::Exactly(1))
+                self.counted_by_cases(term, Test::Exactly(1))?
+            }
+            Node::Lone(term) if self.logic.arity(term) == 1 => {
+                let several = self.counted_by_cases(term, Test::AtLeast(2))?;
+                self.core.not(several)
             }
             Node::One(term) | Node::Lone(term) => {
                 let enough = self.at_least(term, u32::from(matches!(node, Node::One(_))))?;
@@ -166,11 +178,36 @@ impl<'a> Translator<'a> {
     }
 
     fn included(&mut self, inner: Expr, outer: Expr) -> Result<FormulaId, Stop> {
+        if let Some(tuple) = self.as_tuple(inner) {
+            return self.contains(outer, &tuple);
+        }
         let tuple = self.atoms(self.logic.columns(inner));
         let (inner, outer) = (self.contains(inner, &tuple)?, self.contains(outer, &tuple)?);
         let excess = self.core.unless(inner, outer);
         let some = self.exists_all(&tuple, excess);
         Ok(self.core.not(some))
+    }
+
+    /// The variables of a term that is one tuple of atoms.
+    fn as_tuple(&self, term: Expr) -> Option<Vars> {
+        match *self.logic.node(term) {
+            Node::Var(var) => {
+                self.core[self.scope[&var]].single.then(|| [self.scope[&var]][..].into())
+            }
+            Node::Product(a, b) => {
+                Some(self.as_tuple(a)?.into_iter().chain(self.as_tuple(b)?).collect())
+            }
+            _ => None,
+        }
+    }
+
+    fn counted_by_cases(&mut self, term: Expr, test: Test) -> Result<FormulaId, Stop> {
+        let mut options = Vec::new();
+        for (condition, set) in self.set_cases(term)? {
+            let passes = self.core.count(set, test);
+            options.push(self.core.and(&[condition, passes]));
+        }
+        Ok(self.core.or(&options))
     }
 
     /// The term has at least `bound` tuples, for a bound of at most 2.
@@ -193,7 +230,8 @@ impl<'a> Translator<'a> {
     }
 
     fn those(&mut self, atom: Var, body: FormulaId) -> SetId {
-        (self.abstracted(atom, body))
+        self.abstracted(atom, body)
+            .or_else(|| self.set_by_query(atom, body))
             .unwrap_or_else(|| self.stand_in(Definition::Those(atom, body)))
     }
 
@@ -289,7 +327,9 @@ impl<'a> Translator<'a> {
             [from, to] if role != Role::Unknown => {
                 let (from, sort) = (core.var(from), core[to].sort);
                 let mut next = core.image(sort, Step { role, backward: false }, from, Test::SOME);
-                if matches!(role, Role::Adj | Role::Arc) {
+                if matches!(role, Role::Adj | Role::Arc)
+                    && self.traits.as_ref().is_none_or(|it| it.loops)
+                {
                     let loops = core.intern_set(Set::Loops(role), sort);
                     let stay = core.intersection(sort, &[from, loops]);
                     next = core.union(sort, &[next, stay]);
@@ -337,6 +377,23 @@ impl<'a> Translator<'a> {
         Ok(self.exists_all(&middle, both))
     }
 
+    /// The closure of a relation from the seed, if it follows the edges of a graph.
+    fn walk(
+        &mut self,
+        (from, start): (Var, FormulaId),
+        relation: Expr,
+        backward: bool,
+    ) -> Result<Option<Walk>, Stop> {
+        let Some(sources) = self.traits.is_some().then(|| self.abstracted(from, start)).flatten()
+        else {
+            return Ok(None);
+        };
+        let pair = self.atoms(self.logic.columns(relation));
+        let step = self.holds(relation, &pair)?;
+        let pair = if backward { [pair[1], pair[0]] } else { [pair[0], pair[1]] };
+        Ok(self.local(pair, step).map(|relation| Walk { relation, sources }))
+    }
+
     /// A binary relation leads to `to` from some value of the seed's variable that satisfies its
     /// formula. Following the relation's structure lets a closure start from the whole set at once.
     fn reached(
@@ -373,7 +430,8 @@ impl<'a> Translator<'a> {
                 let outside = self.core.unless(stepped, is);
                 let leaks = self.exists(next, outside);
                 let closed = self.core.not(leaks);
-                let least = self.stand_in(Definition::Least(bound, closed));
+                let walk = self.walk(seed, inner, backward)?;
+                let least = self.stand_in(Definition::Least(bound, closed, walk));
                 Ok(self.core.member(to, least))
             }
             _ => {

@@ -29,7 +29,7 @@ impl Writer {
         format!("{kind}\nset S : V\nset G : V\nset F : E\nweight w : V\nweight c : E\n")
     }
 
-    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+    pub fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
         options[self.random.usize(..options.len())]
     }
 
@@ -158,10 +158,20 @@ impl Writer {
     /// A small graph that may have loops, parallel edges and hyperedges, or no vertex at all.
     pub fn graph(&mut self) -> Graph {
         let vertices = self.random.u32(..6);
-        let mut graph = Graph::with_vertices(vertices);
-        for _ in 0..self.random.u32(..=(2 * vertices).min(5)) {
-            let count = [2, 2, 2, 2, 2, 2, 1, 3][self.random.usize(..8)];
-            graph.add_edge(&(0..count).map(|_| self.random.u32(..vertices)).collect::<Vec<_>>());
+        let edges = self.random.u32(..=(2 * vertices).min(5));
+        self.graph_of(vertices, edges)
+    }
+
+    /// A graph with at most so many edges. One in three is simple, and one may have hyperedges.
+    pub fn graph_of(&mut self, vertices: u32, edges: u32) -> Graph {
+        let (mut graph, kind) = (Graph::with_vertices(vertices), self.random.u8(..3));
+        for _ in 0..edges {
+            let count = [2, 2, 2, 2, 2, 2, 1, 3][self.random.usize(..6 + usize::from(kind))];
+            let ends: Vec<u32> = (0..count).map(|_| self.random.u32(..vertices)).collect();
+            let repeats = |old: &[u32]| ends.iter().all(|end| old.contains(end));
+            if kind > 0 || ends[0] != ends[1] && !graph.edges().any(repeats) {
+                graph.add_edge(&ends);
+            }
         }
         graph
     }

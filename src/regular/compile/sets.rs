@@ -117,7 +117,7 @@ impl Compiler<'_> {
         }
         let member = match self.core[set] {
             Set::All(_) => self.store.constant(true),
-            Set::Loops(_) => self.store.constant(false),
+            Set::Loops(_) | Set::Repeats(_) | Set::First => self.store.constant(false),
             Set::Var(var) => {
                 let marked = self.store.track(self.tracks.of[&Owner::Var(var)]);
                 if self.core[var].single && self.store.shape == Shape::Word {

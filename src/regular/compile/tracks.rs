@@ -71,7 +71,10 @@ impl Reader<'_> {
             Formula::And(parts) => parts.iter().for_each(|&part| self.formula(part)),
             Formula::Iff(a, b) => [a, b].into_iter().for_each(|&side| self.formula(side)),
             Formula::Count(set, _) => self.set(*set),
-            Formula::True | Formula::Connected { .. } | Formula::Forest { .. } => {}
+            Formula::True
+            | Formula::Connected { .. }
+            | Formula::Forest { .. }
+            | Formula::Paths(..) => {}
         }
     }
 

@@ -137,8 +137,10 @@ fn counts(tally: &Tally) -> String {
         let parts = by.iter().map(|(value, part)| format!("\"{value}\": {{{}}}", counts(part)));
         format!(", \"by\": {{{}}}", parts.collect::<Vec<_>>().join(", "))
     });
-    let [classes, by] = [classes, by].map(Option::unwrap_or_default);
-    format!("{classes}\"labelled\": \"{}\"{by}", tally.labelled)
+    let chance =
+        tally.probability.map(|bits| format!(", \"probability\": {:?}", f64::from_bits(bits)));
+    let [classes, chance, by] = [classes, chance, by].map(Option::unwrap_or_default);
+    format!("{classes}\"labelled\": \"{}\"{chance}{by}", tally.labelled)
 }
 
 pub(super) fn tally(out: &mut dyn Write, tally: &Tally, warned: &[Diagnostic]) -> io::Result<()> {

@@ -191,12 +191,26 @@ pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
             tally.sizes.iter().map(|(sizes, part)| (visible(sizes).into_owned(), part)).collect()
         }
     };
-    let heading = [if tally.by.is_some() { "value" } else { "size" }, "classes", "labelled"]
-        .map(String::from);
+    // Twelve digits are more than rounding errors reach.
+    let chance = |bits| {
+        format!("{:.11e}", f64::from_bits(bits))
+            .parse()
+            .map(|it: f64| format!("{it:?}"))
+            .unwrap_or_default()
+    };
+    let middle =
+        tally.probability.map(|_| "probability").or(tally.classes.as_ref().map(|_| "classes"));
+    let heading =
+        [if tally.by.is_some() { "value" } else { "size" }, middle.unwrap_or(""), "labelled"]
+            .map(String::from);
     let row = |(label, part): (String, &Tally)| {
         [
             label,
-            part.classes.as_ref().map(ToString::to_string).unwrap_or_default(),
+            part.classes
+                .as_ref()
+                .map(ToString::to_string)
+                .or(part.probability.map(chance))
+                .unwrap_or_default(),
             part.labelled.to_string(),
         ]
     };
@@ -205,8 +219,7 @@ pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
     let [a, b, c] =
         [0, 1, 2].map(|at| table.iter().map(|row| row[at].chars().count()).max().unwrap_or(0));
     for [label, classes, labelled] in table.iter().filter(|_| table.len() > 1) {
-        let classes =
-            tally.classes.as_ref().map(|_| format!("  {classes:>b$}")).unwrap_or_default();
+        let classes = middle.map(|_| format!("  {classes:>b$}")).unwrap_or_default();
         writeln!(out, "{label:a$}{classes}  {labelled:>c$}")?;
     }
     if let Some(reason) = &tally.stopped {
@@ -219,6 +232,10 @@ pub(super) fn tally(out: &mut dyn Write, tally: &Tally) -> io::Result<()> {
         Some(classes) => {
             writeln!(out, "{classes} {} up to isomorphism, {labelled} labelled", models(classes))
         }
-        None => writeln!(out, "{labelled} {}", models(labelled)),
+        None => {
+            let chance =
+                tally.probability.map(|bits| format!(", with probability {}", chance(bits)));
+            writeln!(out, "{labelled} {}{}", models(labelled), chance.unwrap_or_default())
+        }
     }
 }

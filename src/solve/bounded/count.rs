@@ -2,19 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Engine, Solver};
+use super::Solver;
 use crate::budget::{Budget, Stop};
 use crate::graph::decimal::Decimal;
 use crate::logic::{
-    Comparison, Count, Evaluator, Expr, Model, Node, Objective, Problem, Sense, canonical,
+    Count, Evaluator, Expr, Model, Node, Normal, Objective, Problem, Sense, Wanted, canonical,
 };
-use crate::solve::{Options, Tally};
-
-/// Up to this many values between the least and the greatest are each counted. Beyond that most
-/// are likely to have no model, and it pays to optimise for the next one that has.
-const DENSE: i128 = 1000;
+use crate::mso;
+use crate::solve::Tally;
 
 type Distribution = BTreeMap<i128, Count>;
 
@@ -29,10 +26,15 @@ impl<'a> Solver<'a> {
 
     /// The number of models. In the place of an objective, the spec may have a term to count by.
     pub fn count(self) -> Tally {
+        self.count_all(self.listed_problems("counting"))
+    }
+
+    /// The same for these problems.
+    pub(super) fn count_all(self, mut problems: impl Iterator<Item = Problem>) -> Tally {
         let term = self.space.spec.objective.map(|objective| objective.value);
         let (mut total, mut by) = (Count::default(), Distribution::new());
         let mut sizes: Vec<(String, Count)> = Vec::new();
-        let stopped = self.listed_problems("counting").try_for_each(|problem| {
+        let stopped = problems.try_for_each(|problem| {
             let (mut count, mut values) = (Count::default(), Distribution::new());
             let result = match term {
                 Some(term) => self.count_by(&problem, term, &mut values),
@@ -68,15 +70,25 @@ impl<'a> Solver<'a> {
 
     fn count_by(self, problem: &Problem, term: Expr, by: &mut Distribution) -> Result<(), Stop> {
         let task = self.space.task(problem);
-        match constant(problem, term, self.budget)? {
-            Some(value) => self.engines.count(task, self.budget, by.entry(value).or_default()),
-            None if task.graph.is_some()
-                && matches!(self.engines.engine, Engine::Auto | Engine::Automaton) =>
-            {
-                self.count_each_value(problem, term, by)
+        if let Some(value) = constant(problem, term, self.budget)? {
+            return self.engines.count(task, self.budget, by.entry(value).or_default());
+        } else if task.graph.is_some() {
+            let objective = Some(Objective { sense: Sense::Minimize, value: term });
+            let normal = Normal::of(problem, objective, Wanted::EveryClass, self.budget)?;
+            let term = normal.objective.map_or(term, |objective| objective.value);
+            let run =
+                |question: mso::Question<'_>, budget: &_| mso::count_by(question, term, budget);
+            if let Some(counts) = self.engines.by_automaton(task.on(&normal), self.budget, run)? {
+                for (value, labelled) in counts {
+                    by.insert(
+                        value,
+                        normal.restore_count(Count { classes: labelled.clone(), labelled }),
+                    );
+                }
+                return Ok(());
             }
-            None => self.count_each_class(problem, term, by),
         }
+        self.count_each_class(problem, term, by)
     }
 
     /// Lists the classes, each of which has as many models as renamings over automorphisms.
@@ -105,50 +117,6 @@ impl<'a> Solver<'a> {
         self.engines.enumerate(self.space.task(problem), false, budget, &sink)?;
         failure.into_inner().map_or(Ok(()), Err)
     }
-
-    /// Counts once for each value, for an engine that counts far more models than can be listed.
-    fn count_each_value(
-        self,
-        problem: &Problem,
-        term: Expr,
-        by: &mut Distribution,
-    ) -> Result<(), Stop> {
-        let unsplit =
-            Options { shard: None, ..self.options.clone() }.engines(self.engines.search.jobs);
-        let whole = unsplit.map_err(|error| Stop::Fault(error.message().to_owned()))?;
-        let best = |problem: &Problem, sense| {
-            let (objective, mut found) = (Objective { sense, value: term }, None);
-            let result =
-                whole.optimise(self.space.task(problem), objective, self.budget, &mut found);
-            result.map(|()| found.map(|(_, value)| value))
-        };
-        let Some(most) = best(problem, Sense::Maximize)? else { return Ok(()) };
-        let mut next = best(problem, Sense::Minimize)?;
-        while let Some(value) = next {
-            let exactly = compared(problem, value, Comparison::Equal, term)?;
-            self.engines.count(
-                self.space.task(&exactly),
-                self.budget,
-                by.entry(value).or_default(),
-            )?;
-            next = match most - value {
-                0 => None,
-                ..=DENSE => Some(value + 1),
-                _ => best(&compared(problem, value, Comparison::Less, term)?, Sense::Minimize)?,
-            };
-        }
-        Ok(())
-    }
-}
-
-/// The problem in which `value` also compares so with the term.
-fn compared(problem: &Problem, value: i128, how: Comparison, term: Expr) -> Result<Problem, Stop> {
-    let too_large = |_| Stop::Limit("the term to count by has a limit of 64 bits".into());
-    let mut narrowed = problem.clone();
-    let logic = Arc::make_mut(&mut narrowed.logic);
-    let value = logic.make(Node::Literal(value.try_into().map_err(too_large)?));
-    narrowed.constraints.push(logic.make(Node::Compare(how, value, term)));
-    Ok(narrowed)
 }
 
 /// The value of an integer term that no open relation bears on.

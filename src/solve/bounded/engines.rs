@@ -134,7 +134,9 @@ impl Engines {
     ) -> Result<Option<Model>, Stop> {
         match engine {
             Engine::Automaton => mso::find(self.question(task, budget)?, budget),
-            Engine::Sat => sat::find(task.problem, &self.sat, budget),
+            Engine::Sat => {
+                sat::find(&sat::with_ordered_sets(task.problem, None), &self.sat, budget)
+            }
             Engine::Search | Engine::Auto => search::find(task.problem, &self.search, budget),
         }
     }
@@ -163,7 +165,13 @@ impl Engines {
             };
             match engine {
                 Engine::Automaton => mso::optimise(self.question(task, budget)?, objective, budget),
-                Engine::Sat => sat::optimise(problem, objective, &self.sat, budget, &mut improved),
+                Engine::Sat => sat::optimise(
+                    &sat::with_ordered_sets(problem, Some(objective.value)),
+                    objective,
+                    &self.sat,
+                    budget,
+                    &mut improved,
+                ),
                 _ => search::optimise(problem, objective, &self.search, budget, &mut improved),
             }
         });
@@ -216,6 +224,34 @@ impl Engines {
             Err(_) => partial.into_inner().unwrap_or_default(),
         });
         result.map(drop)
+    }
+
+    /// What the automaton engine makes of all the models, unless they are better listed: because it
+    /// cannot take the task, or because a rival is the first to find that they are few.
+    pub(super) fn by_automaton<T: Send>(
+        &self,
+        task: Task<'_>,
+        budget: &Budget,
+        work: impl Fn(mso::Question<'_>, &Budget) -> Result<T, Stop> + Sync,
+    ) -> Result<Option<T>, Stop> {
+        let choice = self.choose(task, Goal::All, budget)?;
+        let (Choice::Alone(Engine::Automaton)
+        | Choice::Between(Race { favourite: Engine::Automaton, .. })) = choice
+        else {
+            return Ok(None);
+        };
+        let run = |engine, budget: &Budget| match engine {
+            Engine::Automaton => work(self.question(task, budget)?, budget).map(Some),
+            _ => {
+                self.count_by(Engine::Sat, task, FEW, budget, &mut Count::default()).map(|()| None)
+            }
+        };
+        match self.settle(choice, budget, run) {
+            Err(Stop::Limit(_) | Stop::Unsupported { .. }) if self.engine == Engine::Auto => {
+                Ok(None)
+            }
+            settled => settled.map(|(_, answer)| answer),
+        }
     }
 
     /// SAT gives up beyond `most` classes.

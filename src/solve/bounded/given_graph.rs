@@ -143,7 +143,8 @@ impl GivenGraph {
         }
     }
 
-    fn owner(&self, sort: SortId, atom: u32) -> String {
+    /// An atom, for a message.
+    pub(super) fn owner(&self, sort: SortId, atom: u32) -> String {
         match sort {
             SortId(0) => format!("vertex {}", self.vertex_name(atom, true)),
             _ => format!("edge {}", self.edge_name(atom, false, true)),

@@ -7,6 +7,7 @@ use super::{Engine, Engines, Task};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Node, Objective, Problem, RelId, Shard};
 use crate::mso;
+use crate::solve::bounded::GivenGraph;
 use crate::solve::bounded::race::Race;
 
 /// The odds on an engine that usually wins such a problem.
@@ -70,7 +71,11 @@ impl Engines {
         }
         let (Problem { logic, bounds, .. }, open) = (task.problem, open_tuples(task.problem));
         let objective = if let Goal::One(objective) = goal { objective } else { None };
-        if let Some(graph) = task.graph.filter(|_| mso::admits(task.problem, objective).is_ok()) {
+        let all = matches!(goal, Goal::All);
+        let is_taken = |given: &&GivenGraph| {
+            mso::admits(task.problem, &given.graph, objective, all, budget).is_ok()
+        };
+        if let Some(graph) = task.graph.filter(is_taken) {
             let width = graph.decomposition(budget)?.width();
             return Ok(match goal {
                 _ if width < WIDE && graph.graph.vertex_count() >= LONG => Alone(Automaton),
