@@ -36,7 +36,7 @@ pub use crate::report::picture::{Picture, View};
 pub use crate::sat::SolverKind;
 pub use crate::search::Walk;
 pub use crate::solve::bounded::{Engine, Fill};
-pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Verdict};
+pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Variation, Verdict};
 pub use graph::{Automata, DecomposeOptions, Decomposition, Graph, GraphFile, GraphOptions, Stage};
 pub use permutations::{PermutationOptions, Permutations};
 pub use question::Question;
@@ -47,6 +47,8 @@ pub use system::{Comparison, Quotient, System, SystemOptions};
 
 /// What the clients in this crate share with the engines, and other programs have their own for.
 pub(crate) mod host {
+    #[cfg(feature = "serve")]
+    pub(crate) use super::question::topic::Topic;
     pub(crate) use crate::memory::{default_ceiling, on_exhaustion, prepare};
     pub(crate) use crate::report::figures::written_json;
     pub(crate) use crate::threads::{join, spawn};

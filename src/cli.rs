@@ -19,6 +19,8 @@ mod perms;
 mod printer;
 mod prove;
 mod reduce;
+#[cfg(feature = "serve")]
+mod serve;
 mod status;
 mod system_options;
 mod watch;
@@ -45,6 +47,8 @@ enum Verb {
     Count(count::Args),
     Prove(prove::Args),
     Eval(eval::Args),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Decompose(decompose::Args),
     Reduce(reduce::Args),
     Compare(compare::Args),
@@ -66,6 +70,8 @@ pub fn main() -> ExitCode {
         Verb::Count(args) => count::run(args, context),
         Verb::Prove(args) => prove::run(args, context),
         Verb::Eval(args) => eval::run(args, context),
+        #[cfg(feature = "serve")]
+        Verb::Serve(args) => serve::run(args, context),
         Verb::Decompose(args) => decompose::run(args, context),
         Verb::Reduce(args) => reduce::run(args, context),
         Verb::Compare(args) => compare::run(args, context),

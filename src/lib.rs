@@ -49,6 +49,8 @@ mod regular;
 mod report;
 mod sat;
 mod search;
+#[cfg(feature = "serve")]
+mod serve;
 mod solve;
 mod span;
 mod threads;

@@ -1,5 +1,9 @@
 //! A spec with all that is said beyond it, and the verbs that answer it.
 
+mod another;
+#[cfg(feature = "serve")]
+pub(super) mod topic;
+
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};

@@ -52,7 +52,7 @@ pub(super) struct Common {
     encoding: Option<String>,
     /// Treat each warning about the spec as an error
     #[arg(long, global = true)]
-    deny_warnings: bool,
+    pub deny_warnings: bool,
 }
 
 fn encoding(label: &str) -> Result<String, &'static str> {

@@ -120,7 +120,7 @@ impl Asking {
         spec: &'a Spec,
         own: Options,
         context: &Context,
-    ) -> Result<Question<'a>, Failure> {
+    ) -> Result<Question<'a>, Diagnostic> {
         let Choice { engine, walk, store, no_prune, no_symmetry, no_burnside, solver, certify } =
             self.choice;
         let options = Options {

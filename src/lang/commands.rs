@@ -9,7 +9,7 @@ use super::given::Given;
 use super::{Instance, Scope, Trace, Written};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Diagnostic, Source};
-use crate::logic::{Atom, Expr, Model, Problem, TemporalProblem};
+use crate::logic::{Atom, Expr, Model, Problem, RelId, TemporalProblem};
 use crate::span::Span;
 
 /// The most states of a lasso.
@@ -179,6 +179,10 @@ pub(crate) trait Encoding: Send + Sync {
 
     /// The atoms that a model uses.
     fn atoms_in(&self, model: &Model) -> Vec<Atom>;
+
+    /// The relations of the declarations that never change, and those of the others in each state.
+    /// They stand in the same order whatever the number of states.
+    fn declared(&self) -> (Vec<RelId>, Vec<Vec<RelId>>);
 
     /// The number of atoms in a model.
     fn size(&self) -> Expr;

@@ -4,6 +4,8 @@ mod details;
 mod interpretation;
 mod json;
 mod text;
+#[cfg(feature = "serve")]
+pub(crate) mod xml;
 
 use std::io::{self, Write};
 

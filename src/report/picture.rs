@@ -12,6 +12,8 @@ mod geometry;
 mod html;
 mod layered;
 mod layout;
+#[cfg(feature = "serve")]
+mod live;
 mod map;
 mod model;
 mod palette;

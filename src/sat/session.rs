@@ -7,7 +7,7 @@ use super::refine::Refiner;
 use super::translate::{Purpose, Translator};
 use super::{Options, SolverKind};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Arithmetic, Expr, Model, Problem, Shard};
+use crate::logic::{Arithmetic, Expr, Model, Problem, RelId, Shard};
 
 /// The circuit of a problem with the solver that holds its clauses.
 pub(super) struct Session<'a> {
@@ -90,7 +90,13 @@ impl<'a> Session<'a> {
 
     /// Rules out the values that the open relations have in the model just found.
     pub fn exclude_model(&mut self) -> Result<(), Stop> {
-        let cells = self.translator.unknowns().flat_map(|(_, matrix)| matrix.lits());
+        self.exclude_values(|_| true)
+    }
+
+    /// The same for only some of them.
+    pub fn exclude_values(&mut self, counts: impl Fn(RelId) -> bool) -> Result<(), Stop> {
+        let unknowns = self.translator.unknowns().filter(|&(relation, _)| counts(relation));
+        let cells = unknowns.flat_map(|(_, matrix)| matrix.lits());
         let mut changes: Vec<Lit> = (cells.filter(|lit| !lit.is_constant()))
             .map(|lit| lit.signed(!self.refiner.value(lit)))
             .collect();

@@ -151,6 +151,7 @@ pub(crate) struct Details {
     pub status: Option<(&'static str, String)>,
     /// The model in the XML of its language.
     pub xml: Option<String>,
+    pub landmark: Option<std::sync::Arc<super::Landmark>>,
 }
 
 /// A verdict with its evidence.

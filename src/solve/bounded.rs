@@ -4,6 +4,7 @@
 //! choice of sizes (and for trees, of shape), fewest atoms first. Each frame is a problem for the
 //! [`Engines`].
 
+mod another;
 mod check;
 mod count;
 mod dimacs;
@@ -194,6 +195,7 @@ impl<'a> Solver<'a> {
             if !is_confirmed {
                 outcome.mark_unconfirmed();
             }
+            return self.marked(outcome, &problem, &model, Some(value));
         }
         outcome
     }

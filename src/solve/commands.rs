@@ -1,5 +1,6 @@
 //! Commands, which bring their own problems: their verdicts, their models and their numbers.
 
+mod another;
 mod chain;
 mod evaluate;
 mod lengths;

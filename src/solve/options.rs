@@ -50,6 +50,8 @@ pub struct Options {
     pub core: bool,
     /// Have models carry a given graph along, as their [`Picture`](crate::Picture)s need.
     pub with_graph: bool,
+    /// Keep in each outcome what [`Question::another`](crate::Question::another) needs.
+    pub landmarks: bool,
     /// Commands: exclude models that exist only because an integer wrapped.
     pub no_overflow: bool,
     /// Commands: the most recursive calls that may be nested; `None` is as many as the scope needs.

@@ -7,6 +7,7 @@ use super::bounded::{self, Inputs, Refusal, Solver, Space};
 use super::commands::Runner;
 use super::treewidth::Family;
 use super::{Instance, Options, Outcome, Tally, Value, proof, scheme, selection, szs, treewidth};
+use super::{Landmark, Variation};
 use crate::budget::{Budget, Stop};
 use crate::formats::system::SystemFile;
 use crate::formats::{Diagnostic, Files, Source};
@@ -82,6 +83,26 @@ impl<'a> Question<'a> {
                 szs::add_status(&mut outcome, text, true, solver.is_complete(), self.budget);
                 Ok(outcome)
             }),
+        }
+    }
+
+    /// Another model for the first property or command, or else of the axioms.
+    pub fn another(
+        self,
+        from: &Outcome,
+        variation: Variation,
+        seen: &[&Landmark],
+    ) -> Result<Option<Outcome>, Refusal> {
+        let Some(landmark) = &from.details.landmark else {
+            let error = Diagnostic::new("this outcome has no model that another could follow");
+            return Err(error.help("ask `check` or `find` with the option `landmarks`").into());
+        };
+        let about = if from.name.is_empty() { About::Objective } else { About::Properties };
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.another((from, landmark), variation, seen),
+            // All of such a model is its configuration.
+            Bounded::Theory(_) if matches!(variation, Variation::State(_)) => Ok(None),
+            Bounded::Theory(theory) => self.solve(theory, about, |it| Ok(it.another(from, seen)?)),
         }
     }
 

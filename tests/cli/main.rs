@@ -2,6 +2,7 @@
 
 mod algebra;
 mod alloy;
+mod another;
 mod bisimulation;
 mod bounded;
 mod first_order;
@@ -13,4 +14,6 @@ mod perms;
 mod pictures;
 mod proofs;
 mod schemes;
+#[cfg(feature = "serve")]
+mod serve;
 mod support;

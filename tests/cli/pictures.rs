@@ -61,6 +61,25 @@ fn a_decomposition_is_drawn_with_the_names_in_its_bags() {
     assert_eq!(texts, ["a, b", "b, c", "tree decomposition: width 1, 2 bags, 0 joins"]);
 }
 
+#[test]
+fn time_is_projected_unless_an_option_or_a_theme_says_otherwise() {
+    let model =
+        "open util/ordering[Time] sig Time {} one sig A { at: set Time } run { A.at = last } for 2";
+    let theme = r#"<alloy><view><node label="Tick"><type name="Time"/></node></view></alloy>"#;
+    let bad = "<alloy><view>\n<node visible='maybe'/></view></alloy>";
+    let folder = Scratch::with(&[("m.als", model), ("t.thm", theme), ("bad.thm", bad)]);
+    let count = |options: &str, text: &str| {
+        assert_eq!(folder.remo(&format!("find m.als -o p.svg {options}")).status, 0);
+        texts(&folder.read("p.svg")).iter().filter(|shown| *shown == text).count()
+    };
+    assert_eq!(count("", "A$0"), 2);
+    assert_eq!(count("--project none", "at: Time$1"), 1);
+    assert_eq!(count("--project none --draw at", "Time$1"), 1);
+    assert_eq!(count("--theme t.thm", "Tick$1"), 1);
+    folder.remo("find m.als -o p.svg --theme bad.thm").assert_refused(&["bad.thm:2:1", "visible"]);
+    folder.remo("find m.als -o p.svg --project Tim").assert_refused(&["no type `Tim`", "Time, A"]);
+}
+
 /// The browser that `CHROMIUM` names, or else the one on the path.
 fn browser() -> PathBuf {
     let on_path = || {

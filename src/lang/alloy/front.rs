@@ -14,7 +14,7 @@ use crate::lang::commands::{
     Command, Commands, Encoding, Fixed, Frame, Frames, How, Origin, Query,
 };
 use crate::lang::{Content, Document, FrontEnd, Instance, Trace, Written};
-use crate::logic::{Atom, Expr, Model, Problem, TemporalProblem};
+use crate::logic::{Atom, Expr, Model, Problem, RelId, TemporalProblem};
 
 pub(crate) const FRONT_END: FrontEnd =
     FrontEnd { extensions: &["als", "md"], resembles: dialect::resembles, read };
@@ -193,6 +193,16 @@ impl Encoding for Encoded<'_> {
     fn atoms_in(&self, model: &Model) -> Vec<Atom> {
         let sigs = self.lowered.sigs[SigId::INT.0..].iter().flatten();
         sigs.flat_map(|&sig| model.value(sig).flat()).copied().collect()
+    }
+
+    fn declared(&self) -> (Vec<RelId>, Vec<Vec<RelId>>) {
+        let Lowered { sigs, fields, states, .. } = &self.lowered;
+        let sigs = sigs.iter().zip(self.program.sigs.iter().map(|sig| sig.qualifiers.variable));
+        let fields = fields.iter().zip(self.program.fields.iter().map(|field| field.variable));
+        let (changing, fixed): (Vec<_>, Vec<_>) = sigs.chain(fields).partition(|it| it.1);
+        let state = |state| changing.iter().filter_map(|it| it.0.get(state)).copied().collect();
+        let fixed = fixed.into_iter().flat_map(|(relations, _)| relations).copied();
+        (fixed.collect(), (0..*states as usize).map(state).collect())
     }
 
     fn size(&self) -> Expr {

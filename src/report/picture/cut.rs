@@ -40,8 +40,9 @@ pub(super) fn legible(drawing: &Drawing, view: &View) -> Drawing {
     let mut cut = drawing.induced(&kept);
     if drawing.is_graph && (is_placed || kept.len() > MAX_LABELLED) {
         for (node, at) in cut.nodes.iter_mut().zip(&kept) {
-            node.emphasised = witness.binary_search(at).is_ok() && !node.lines.is_empty();
-            let is_labelled = kept.len() <= MAX_LABELLED || (is_small && node.emphasised);
+            node.emphasised = !node.lines.is_empty();
+            let is_chosen = is_small && witness.binary_search(at).is_ok();
+            let is_labelled = kept.len() <= MAX_LABELLED || is_chosen;
             node.form = if is_labelled { Form::LabelledDot } else { Form::Dot };
         }
     }
@@ -88,15 +89,15 @@ fn merge_arrows(drawing: &mut Drawing, limit: usize) -> usize {
     shown
 }
 
-/// The nodes that matter most, ascending: the initial state, or else those that are emphasised or,
-/// in a graph, in some set or on an edge that is.
+/// The nodes that matter most, ascending: the initial state, or else those that are emphasised,
+/// or else in a graph those that are in some set or on an edge that is.
 fn witness(drawing: &Drawing) -> Vec<usize> {
     let nodes = &drawing.nodes;
     if let Some(initial) = nodes.iter().position(|node| node.initial) {
         return vec![initial];
     }
     let mut chosen: Vec<usize> = (0..nodes.len()).filter(|&at| nodes[at].emphasised).collect();
-    if drawing.is_graph {
+    if drawing.is_graph && chosen.is_empty() {
         chosen.extend((0..nodes.len()).filter(|&at| !nodes[at].lines.is_empty()));
         let lines = drawing.arrows.iter().filter(|arrow| arrow.emphasised);
         chosen.extend(lines.flat_map(|arrow| [arrow.from, arrow.to]));

@@ -54,6 +54,7 @@ pub(super) struct Component {
 /// The side of a node on which its loops are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
+    Left,
     Right,
     Top,
 }
@@ -80,12 +81,13 @@ impl Component {
     /// The room that a node's loops and their labels take beyond it, on this side.
     pub fn loop_room(&self, node: usize, side: Side) -> f64 {
         let labels = self.loop_labels(node);
-        self.reach(node) + if side == Side::Right { labels.x } else { labels.y }
+        self.reach(node) + if side == Side::Top { labels.y } else { labels.x }
     }
 
     fn route_loop(&self, node: usize, nth: usize, centre: Point, side: Side) -> Route {
         let size = self.shapes[node].size;
         let (out, half) = match side {
+            Side::Left => (Point::new(-1.0, 0.0), size.x / 2.0),
             Side::Right => (Point::new(1.0, 0.0), size.x / 2.0),
             Side::Top => (Point::new(0.0, -1.0), size.y / 2.0),
         };
@@ -98,7 +100,9 @@ impl Component {
         let label = centre
             + out * (half + self.reach(node))
             + match side {
-                Side::Right => Point::new(own.x / 2.0, above + (own.y - all.y) / 2.0),
+                Side::Left | Side::Right => {
+                    Point::new(out.x * own.x / 2.0, above + (own.y - all.y) / 2.0)
+                }
                 Side::Top => Point::new(0.0, -above - own.y / 2.0),
             };
         Route { points: vec![foot(-1.0), pull(-1.0), pull(1.0), foot(1.0)], label }
@@ -127,12 +131,13 @@ impl Component {
             && closes(&self.links, &mut vec![0], self.shapes.len())
     }
 
-    /// Layers suit directions; without them, or in a ring, distances say more.
-    fn arrange(&self) -> (Layout, Side) {
+    /// Layers suit directions; without them, or in a ring, distances say more. Layers keep one
+    /// side free for loops, and distances both the left and the right.
+    fn arrange(&self) -> (Layout, Option<Side>) {
         let directed = self.links.iter().filter(|link| link.directed).count();
         let flows = 2 * directed >= self.links.len() && !self.shapes[0].is_dot && !self.is_ring();
         let layers = flows.then(|| layered::arrange(self)).flatten();
-        layers.unwrap_or_else(|| (stress::arrange(self), Side::Right))
+        layers.map_or_else(|| (stress::arrange(self), None), |(layout, side)| (layout, Some(side)))
     }
 }
 
@@ -164,9 +169,12 @@ pub(super) fn arrange(shapes: &[Shape], links: &[Link]) -> Layout {
         let (layout, side) = component.arrange();
         nodes.iter().zip(&layout.centres).for_each(|(&node, &at)| whole.centres[node] = at);
         plain.iter().zip(layout.routes).for_each(|(&link, route)| whole.routes[link] = route);
+        let middle = layout.centres.iter().map(|at| at.x).sum::<f64>() / nodes.len() as f64;
         let mut drawn = vec![0; nodes.len()];
         for link in loops {
             let node = local[links[link].from];
+            let outer = if layout.centres[node].x < middle { Side::Left } else { Side::Right };
+            let side = side.unwrap_or(outer);
             whole.routes[link] =
                 component.route_loop(node, drawn[node], layout.centres[node], side);
             drawn[node] += 1;

@@ -9,7 +9,7 @@ use smallvec::smallvec;
 
 use super::drawing::{Arrow, Drawing, Line, Meaning, Node};
 use super::edges::{self, Edges};
-use super::roles::{Roles, stem};
+use super::roles::{Roles, Treatment, stem};
 use super::view::Role;
 use super::{View, cayley};
 use crate::formats::theme::Settings;
@@ -80,8 +80,10 @@ fn draw_one(model: &Instance, roles: &Roles<'_>) -> Drawing {
     artist.edges(&sets);
     sets.iter().for_each(|&(set, is_witness)| artist.marks(set, is_witness, names));
     for (table, _) in others {
-        if roles.of(table).role == Role::Attribute || roles.of(table).is_both {
-            artist.attributes(table);
+        let Treatment { role, is_both, .. } = *roles.of(table);
+        let is_whole = role == Role::Attribute || is_both;
+        if is_whole || (role == Role::Drawn && !roles.is_themed()) {
+            artist.attributes(table, is_whole);
         }
     }
     artist.finish()
@@ -227,10 +229,11 @@ impl Artist<'_> {
         }
     }
 
-    /// A line for the tuples that differ only in their last atom.
-    fn attributes(&mut self, table: &Table) {
-        let mut tuples: Vec<&[u32]> = table.cells.chunks_exact(table.arity).collect();
-        let last = table.arity - 1;
+    /// A line for the tuples that differ only in their last atom: for all, or those without arrows.
+    fn attributes(&mut self, table: &Table, is_whole: bool) {
+        let (last, tuples) = (table.arity - 1, table.cells.chunks_exact(table.arity));
+        let is_due = |it: &&[u32]| is_whole || self.is_hidden(it[0]) || self.is_hidden(it[last]);
+        let mut tuples: Vec<&[u32]> = tuples.filter(is_due).collect();
         tuples.sort_by_key(|tuple| &tuple[..last]);
         for row in tuples.chunk_by(|a, b| a[..last] == b[..last]) {
             let (owner, is_fact) = (row[0][0], self.is_value(row[0][0]));

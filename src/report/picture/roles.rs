@@ -81,6 +81,11 @@ impl<'a> Roles<'a> {
         &self.relations[&*table.name]
     }
 
+    /// Whether a tuple that can have no arrow is left out, as in Alloy, and not made an attribute.
+    pub fn is_themed(&self) -> bool {
+        self.view.theme.is_some()
+    }
+
     /// Whether the atoms of a type are values.
     pub fn is_value(&self, kind: &str) -> bool {
         self.values.contains(kind)

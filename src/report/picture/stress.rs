@@ -210,8 +210,9 @@ fn routes(component: &Component, centres: &[Point]) -> Vec<Route> {
         let bends = [0.0, 12.0, -12.0, 26.0, -26.0, 40.0, -40.0].into_iter();
         let detour = bends.filter(|_| !component.shapes[low].is_dot).find(is_clear);
         let (count, drawn) = bundles.entry((low, high)).or_default();
-        let spacing =
-            BEND + (normal.x * link.label.x).abs() + (normal.y * link.label.y).abs() / 2.0;
+        let spacing = if component.shapes[low].is_dot { BEND / 5.0 } else { BEND }
+            + (normal.x * link.label.x).abs()
+            + (normal.y * link.label.y).abs() / 2.0;
         let bend = detour.unwrap_or(0.0) + (*drawn - (*count - 1.0) / 2.0) * spacing;
         *drawn += 1.0;
         let pull = middle + normal * (2.0 * bend);

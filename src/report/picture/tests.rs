@@ -88,6 +88,13 @@ fn an_ordered_type_in_which_nothing_lasts_is_not_time() {
 }
 
 #[test]
+fn a_relation_to_nodes_and_to_values_loses_no_tuple() {
+    let mut model = doors("Time");
+    model.relations = vec![table("needs", 2, &[2, 0, 2, 3])];
+    assert_eq!(shown(&drawn(&model)), "d0[needs: k0] d1 t0 t1[t] d0>d1:needs");
+}
+
+#[test]
 fn a_type_named_for_time_is_ordered_by_a_relation_of_the_model() {
     let types = vec![table("A", 1, &[0]), table("Time", 1, &[1, 2, 3])];
     for order in [&[2, 1, 3, 2][..], &[1, 1, 2, 1, 2, 2, 3, 1, 3, 2, 3, 3]] {

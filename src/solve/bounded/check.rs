@@ -53,7 +53,9 @@ impl<'a> Solver<'a> {
             };
             match answer {
                 Ok(Some((model, truth))) => {
-                    return self.space.evidence(property, &problem, &model, truth, self.budget);
+                    let outcome =
+                        self.space.evidence(property, &problem, &model, truth, self.budget);
+                    return self.marked(outcome, &problem, &model.model, None);
                 }
                 Ok(None) => passed = Some(sizes.clone()),
                 Err(stop) => {
@@ -161,7 +163,7 @@ impl Space<'_> {
     }
 
     /// The outcome that a model shows, in which the property has this truth.
-    fn evidence(
+    pub(super) fn evidence(
         &self,
         property: &Named,
         problem: &Problem,

@@ -39,7 +39,7 @@ pub(crate) fn steps_for(problem: &Problem) -> u64 {
 ///
 /// The effort is kept in proportion to the time that `finder` `spent`. Where the evaluator would
 /// have to try all subsets of a large set, another engine solves the problem with the model fixed.
-pub(super) fn confirm(
+pub(crate) fn confirm(
     problem: &Problem,
     model: Model,
     finder: Engine,

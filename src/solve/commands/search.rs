@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
+use super::another::landmark;
 use super::evaluate::blame;
 use super::unrolling::FIRST_DEPTH;
 use super::{lengths, longest};
@@ -187,7 +188,8 @@ impl Search<'_> {
         Ok(!verify::satisfies(&unwrapped, model, self.budget)?)
     }
 
-    fn present(
+    /// Puts a model in its outcome.
+    pub fn present(
         self,
         frame: &dyn Frame,
         encoding: &dyn Encoding,
@@ -213,6 +215,8 @@ impl Search<'_> {
         let model = &blame(self.sources, encoding, model, self.budget, outcome);
         let trace = encoding.trace(model);
         outcome.model = trace.states.first().cloned();
+        let mark = || landmark(encoding, model, trace.loops_to.unwrap_or(0)).into();
+        outcome.details.landmark = self.options.landmarks.then(mark);
         outcome.trace = frame.steps().map(|_| trace);
         outcome.details.xml = self.options.xml.then(|| encoding.xml(model));
     }
