@@ -37,7 +37,10 @@ pub use crate::sat::SolverKind;
 pub use crate::search::Walk;
 pub use crate::solve::bounded::{Engine, Fill};
 pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Variation, Verdict};
-pub use graph::{Automata, DecomposeOptions, Decomposition, Graph, GraphFile, GraphOptions, Stage};
+pub use answers::Numbered;
+pub use graph::{
+    Automata, DecomposeOptions, Decomposition, Graph, GraphFile, GraphOptions, GraphParts, Stage,
+};
 pub use permutations::{PermutationOptions, Permutations};
 pub use question::Question;
 pub use session::Session;

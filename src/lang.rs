@@ -19,6 +19,7 @@ use crate::formats::hrs::{self, SchemeFile};
 use crate::formats::system::{self, SystemFile};
 use crate::formats::{Diagnostic, Files, Source};
 use commands::Commands;
+pub(crate) use foreign::Kind;
 pub use instance::Instance;
 pub(crate) use instance::{Backdrop, Notation, Table, Trace};
 pub use scope::Scope;
@@ -70,7 +71,7 @@ pub(crate) enum Content {
 pub(crate) fn read(source: Source, files: &Files) -> Result<Document, Diagnostic> {
     let (extension, plain) = (source.extension(), FRONT_ENDS[0]);
     if let Some(named) = FRONT_ENDS.iter().find(|end| end.extensions.contains(&&*extension)) {
-        let foreign = foreign::describe(&source);
+        let foreign = Kind::Spec.mismatch(&source);
         return (named.read)(source, files).map_err(|error| foreign.unwrap_or(error));
     }
     let guess = FRONT_ENDS.iter().find(|end| (end.resembles)(&source));
@@ -78,7 +79,7 @@ pub(crate) fn read(source: Source, files: &Files) -> Result<Document, Diagnostic
     if let Some(Ok(document)) = guessed {
         return Ok(document);
     }
-    let foreign = foreign::describe(&source);
+    let foreign = Kind::Spec.mismatch(&source);
     (plain.read)(source, files)
         .map_err(|error| foreign.or(guessed.and_then(Result::err)).unwrap_or(error))
 }

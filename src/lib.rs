@@ -45,6 +45,8 @@ mod lsp;
 pub mod memory;
 mod mso;
 pub mod perm;
+#[cfg(feature = "python")]
+mod python;
 mod regular;
 mod report;
 mod sat;

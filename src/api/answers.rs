@@ -111,7 +111,32 @@ impl fmt::Display for Outcome {
     }
 }
 
+/// A model with numbers for its atoms, so that a program can put its own objects in their place.
+/// Each table has its name, its number of columns, and its tuples end to end.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Numbered<'a> {
+    /// The name of each atom, by its number.
+    pub atoms: &'a [String],
+    /// The types. `V` and `E` of a given graph list its vertices and edges in their order.
+    pub types: Vec<(&'a str, usize, &'a [u32])>,
+    /// The relations and sets, without those of a given graph.
+    pub relations: Vec<(&'a str, usize, &'a [u32])>,
+    /// The outer quantified variables.
+    pub witnesses: Vec<(&'a str, usize, &'a [u32])>,
+}
+
 impl Instance {
+    /// The whole model, with numbers for its atoms.
+    pub fn numbered(&self) -> Numbered<'_> {
+        let lists = [&self.types, &self.relations, &self.witnesses];
+        let [types, mut relations, witnesses] = lists.map(|tables| {
+            Vec::from_iter(tables.iter().map(|it| (&*it.name, it.arity, &*it.cells)))
+        });
+        relations.retain(|(name, ..)| !self.backdrop.in_json.contains(name));
+        Numbered { atoms: &self.atoms, types, relations, witnesses }
+    }
+
     /// The atoms of a type.
     pub fn atoms(&self, name: &str) -> Option<Vec<&str>> {
         self.rows(&self.types, name).map(|rows| rows.concat())

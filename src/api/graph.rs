@@ -1,5 +1,7 @@
 //! Graphs, their tree decompositions, and the later stages of Courcelle's pipeline.
 
+mod parts;
+
 use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,12 +14,13 @@ use crate::formats::graph::Reading;
 use crate::formats::{self, Files};
 use crate::graph::term::{Placement, Term};
 use crate::graph::{self, decomposition};
-use crate::lang::Content;
+use crate::lang::{Content, Kind};
 use crate::logic::Structure;
 use crate::report::picture::Subject;
 use crate::report::{diagrams, figures};
 use crate::solve::bounded::{GivenGraph, Refusal};
 use crate::solve::treewidth::{self, Sketch};
+pub use parts::GraphParts;
 
 /// A graph to ask about. Its decomposition is found once, and shared by its clones.
 #[derive(Clone, Debug)]
@@ -85,7 +88,9 @@ impl Session {
             let read = |path: &Path| files.read(path, Files::MAX_DATA);
             let source = read(path)?;
             let Reading { mut graph, format, mut notes } =
-                options.file.with(&files, |options| formats::graph::read(&source, options))?;
+                options.file.with(&files, |options| {
+                    formats::graph::read(&source, options).map_err(|error| Kind::Graph.blame(&source, error))
+                })?;
             if options.directed {
                 graph = graph.with_both_arcs();
                 if !graph.directed && !format.is_table() && graph.edge_count() > 0 {
@@ -125,23 +130,6 @@ impl Graph {
     /// Reads a graph in any of the formats that the program takes.
     pub fn read(path: impl AsRef<Path>) -> Result<Graph, Diagnostic> {
         Session::new().read_graph(path.as_ref(), &GraphOptions::default())
-    }
-
-    /// The graph on the vertices `0..vertices` with these edges, each from its first end to its second.
-    pub fn from_edges(
-        vertices: u32,
-        edges: impl IntoIterator<Item = (u32, u32)>,
-    ) -> Result<Graph, Diagnostic> {
-        let mut graph = graph::Graph::with_vertices(vertices);
-        for (from, to) in edges {
-            if from.max(to) >= vertices {
-                return Err(Diagnostic::new(format!(
-                    "the edge ({from}, {to}) has an end outside 0..{vertices}"
-                )));
-            }
-            graph.add_edge(&[from, to]);
-        }
-        Ok(Graph::new(graph, None))
     }
 
     /// A tree decomposition: the one that was read with the graph, or else a new one.

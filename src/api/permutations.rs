@@ -11,6 +11,7 @@ use super::{Diagnostic, Error, Picture, Session, StoreKind};
 use crate::budget::{Budget, Stop};
 use crate::formats::Files;
 use crate::formats::perms::{Hints, List, write_line};
+use crate::lang::Kind;
 use crate::perm::{self, Group, Step, Store, Whole};
 use crate::report::{diagrams, figures};
 
@@ -70,7 +71,8 @@ impl Session {
         }
         self.run(|budget, files| {
             let source = files.read(path, Files::MAX_DATA)?;
-            let list = List::survey(&source, Hints { degree, first: from, one_line })?;
+            let list = List::survey(&source, Hints { degree, first: from, one_line })
+                .map_err(|error| Kind::Permutations.blame(&source, error))?;
             if list.may_be_tuples {
                 (files.notify)(
                     "each line is read as a cycle; --one-line reads it as a list of images",

@@ -12,6 +12,7 @@ use std::time::Duration;
 use super::{Diagnostic, Engine, Error, Fill, Graph, GraphOptions, Instance, Options, Outcome};
 use super::{Scope, Session, Spec, Tally, Value};
 use crate::formats::{Files, Source};
+use crate::lang::Kind;
 use crate::lang::given::Given;
 use crate::logic::Structure;
 use crate::solve;
@@ -105,7 +106,9 @@ impl<'a> Question<'a> {
     /// The same from a file. Of an answer with several models, it takes that of `property`.
     pub fn given_file(mut self, path: &Path, property: Option<&str>) -> Result<Self, Diagnostic> {
         let given = self.session.run(|_, files| {
-            Given::read(&files.read(path, Files::MAX_DATA)?, property, files.notify)
+            let source = files.read(path, Files::MAX_DATA)?;
+            Given::read(&source, property, files.notify)
+                .map_err(|error| Kind::Model.blame(&source, error))
         })?;
         self.inputs.given = Some(Arc::new(given));
         Ok(self)

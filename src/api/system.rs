@@ -69,9 +69,10 @@ fn read(path: &Path, options: &SystemOptions, files: Files) -> Result<lts::Syste
         directed: options.directed,
     };
     let source = files.read(path, Files::MAX_DATA)?;
-    let mut system = options
-        .file
-        .with(&files, |graph| lts::System::read(&source, hints, graph, files.notify))?;
+    let mut system = options.file.with(&files, |graph| {
+        let read = lts::System::read(&source, hints, graph, files.notify);
+        read.map_err(|error| crate::lang::Kind::System.blame(&source, error))
+    })?;
     drop(source);
     let (name, refuse) = (path.display(), |message: String| Err(Diagnostic::new(message)));
     if options.partition_by.is_some() && !matches!(system.kind, Kind::Graph { .. }) {

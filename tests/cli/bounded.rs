@@ -292,6 +292,22 @@ fn the_comments_of_dimacs_lead_to_the_model_at_each_size() {
 }
 
 #[test]
+fn a_file_of_the_wrong_kind_is_named_for_what_it_is() {
+    for (arguments, kind) in [
+        ("check specs/graph/villages.csv", "is a graph, not a spec"),
+        ("check specs/data/choose-twice.aut", "is a transition system, not a spec"),
+        ("count specs/scheme/lock.hrs", "is a recursion scheme"),
+        ("decompose specs/alloy/lock.als", "is an Alloy model, not a graph"),
+        ("find specs/dominating.remo --graph specs/phones.remo", "is a spec, not a graph"),
+        ("reduce specs/first-order/groups.in", "is a spec, not a transition system"),
+        ("find specs/phones.remo --given specs/graph/villages.csv", "is a graph, not a model"),
+        ("perms complement specs/phones.remo", "is a spec, not a list of permutations"),
+    ] {
+        remo(arguments).assert_refused(&[kind]);
+    }
+}
+
+#[test]
 fn options_that_do_not_fit_the_spec_are_refused() {
     for (arguments, parts) in [
         ("--scope Fone=3", &["Fone", "Phone"][..]),

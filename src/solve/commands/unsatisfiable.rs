@@ -66,7 +66,11 @@ impl Search<'_> {
         if facts.accepts(&least, GLANCE, self.budget) == Ok(true) {
             return Ok(false);
         }
-        let budget = self.budget.within(verify::time_for_vacuity(spent));
+        // One who asks for a core wants to know why, and will wait for it.
+        let budget = match self.options.core {
+            true => self.budget.child(),
+            false => self.budget.within(verify::time_for_vacuity(spent)),
+        };
         let has_no_model = sat::find(&facts, &self.engines.sat, &budget)?.is_none();
         match has_no_model && self.is_unbounded(frame) {
             true => Search { budget: &budget, ..self }.facts_have_no_trace(frame),

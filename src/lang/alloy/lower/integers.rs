@@ -67,7 +67,7 @@ impl Lowering<'_> {
             return integer.clone();
         }
         let width = self.width();
-        let fits = |value: i64| wrap(value.into(), width) == value.into();
+        let fits = |value: i64| wrap(value.into(), width) == i128::from(value);
         self.may_wrap |= !integer.iter().all(|&one| self.logic.literal(one).is_some_and(fits));
         self.unary(|integer| Node::Wrap(width, integer), integer)
     }
