@@ -5,11 +5,13 @@ mod anneal;
 mod choose;
 mod cost;
 mod eliminate;
+mod exact;
 mod forest;
 mod refine;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod tighten;
 mod validate;
 
 use super::Graph;

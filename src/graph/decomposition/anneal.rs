@@ -43,7 +43,8 @@ struct Tree<'a> {
     nodes: Vec<Node>,
 }
 
-fn members(mut set: Set) -> impl Iterator<Item = usize> {
+/// The members of a set, ascending.
+pub(super) fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let member = (set != 0).then(|| set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);

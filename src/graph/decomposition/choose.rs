@@ -4,16 +4,19 @@
 //! search, as does a long one that is unbeaten on samples. Otherwise safe reductions shrink the
 //! component to a kernel, the greedy rules and a sweep each order the kernel, and the best order is
 //! refined by restarts and annealing. That last stage gets a fixed fraction of the work that the
-//! tables are expected to take, so it is short where it cannot pay. Work is counted, never timed:
+//! tables are expected to take, so it is short where it cannot pay. The least width is then sought
+//! exactly on a small kernel, and with extra effort by annealing. Work is counted, never timed:
 //! the same graph always gets the same decomposition.
 
 use super::Decomposition;
-use super::adjacency::Adjacency;
+use super::adjacency::{Adjacency, positions};
 use super::cost::{PATH_DISCOUNT, Prices};
 use super::eliminate::{Elimination, Rule};
+use super::exact;
 use super::forest::Forest;
 use super::refine::{self, Round};
 use super::sweep::{self, Sweep};
+use super::tighten;
 use crate::budget::{Budget, Stop};
 use crate::graph::Graph;
 
@@ -59,6 +62,13 @@ const NARROW: u32 = 4;
 const ENTRIES_PER_MOVE: f64 = 16.0;
 /// The most moves for a whole graph, beyond a few for each vertex.
 const MAX_MOVES: i64 = 2_000_000;
+/// The moves for each vertex that a unit of extra effort spends on the width alone.
+const MOVES_PER_VERTEX: i64 = 15_000;
+/// Up to this many vertices, the least width is sought whatever the tables would cost.
+const SMALL: u32 = 24;
+/// The work of that search, which is some hundredths of a second, and its share on larger graphs.
+const MAX_COMPARISONS: i64 = 20_000_000;
+const ENTRIES_PER_COMPARISON: f64 = 4.0;
 /// The rounds without a gain after which improvement ends.
 const PATIENCE: i64 = 40;
 
@@ -133,7 +143,13 @@ impl Search<'_> {
             if tree.cost < 16.0 * path.cost {
                 tree = self.improve(graph, tree, lower_bound, to_beat)?;
             }
-            let narrower = tree.width < path.width && tree.cost < 4.0 * path.cost;
+            let wants_least = graph.len() <= SMALL || self.options.effort > 1;
+            let width = tree.width.min(path.width);
+            if let Some(found) = self.narrower(graph, &tree, lower_bound, width)? {
+                let improved = self.improve(graph, found.clone(), found.width, f64::MAX)?;
+                tree = if improved.width <= found.width { improved } else { found };
+            }
+            let narrower = tree.width < path.width && (wants_least || tree.cost < 4.0 * path.cost);
             if narrower || (tree.cost < to_beat && tree.width <= path.width) {
                 return Ok(tree.decomposition());
             }
@@ -210,6 +226,62 @@ impl Search<'_> {
         let mut elimination = Elimination::new(graph, rule, self.budget)?;
         elimination.run(max_degree, self.budget)?;
         Forest::eliminating(graph, &elimination.into_order(), self.budget)
+    }
+
+    /// A forest that is narrower than `width`, if a search for the least width finds one.
+    fn narrower(
+        &mut self,
+        graph: &Adjacency,
+        start: &Forest,
+        lower_bound: u32,
+        mut width: u32,
+    ) -> Result<Option<Forest>, Stop> {
+        let effort = i64::from(self.options.effort);
+        if width <= lower_bound
+            || effort == 0
+            || effort == 1 && graph.len() > 4 * exact::MAX_VERTICES
+        {
+            return Ok(None);
+        }
+        let rule = Rule::Safe { lower_bound: lower_bound.max(2) };
+        let mut reduction = Elimination::new(graph, rule, self.budget)?;
+        reduction.run(u32::MAX, self.budget)?;
+        let (kernel, originals) = reduction.remainder();
+        let (first, mut best) = (reduction.into_order(), None);
+        let budget = self.budget;
+        let mut offer = |order: Vec<u32>, width: &mut u32| {
+            let rest = order.iter().map(|&vertex| originals[vertex as usize]);
+            let order = Vec::from_iter(first.iter().copied().chain(rest));
+            let forest = Forest::eliminating(graph, &order, budget)?;
+            let is_narrower = forest.width < *width;
+            if is_narrower {
+                (*width, best) = (forest.width, Some(forest));
+            }
+            Ok::<_, Stop>(is_narrower)
+        };
+        if effort > 1 && (SMALL..=tighten::MAX_VERTICES).contains(&kernel.len()) {
+            let steps = positions(&start.order, graph.len());
+            let mut order = Vec::from_iter(0..kernel.len());
+            order.sort_by_key(|&vertex| steps[originals[vertex as usize] as usize]);
+            let moves = effort * MAX_MOVES.min(MOVES_PER_VERTEX * i64::from(kernel.len()));
+            let random = &mut self.random;
+            if let Some(order) =
+                tighten::narrower_order(&kernel, &order, lower_bound, moves, random, budget)?
+            {
+                offer(order, &mut width)?;
+            }
+        }
+        let mut work = effort
+            * match kernel.len() {
+                ..=SMALL => MAX_COMPARISONS,
+                _ => MAX_COMPARISONS.min((start.cost / ENTRIES_PER_COMPARISON) as i64),
+            };
+        while width > lower_bound
+            && (1..=exact::MAX_VERTICES).contains(&kernel.len())
+            && let Some(order) = exact::order_within(&kernel, width - 1, &mut work, budget)?
+            && offer(order, &mut width)?
+        {}
+        Ok(best)
     }
 
     /// Refines a forest until that has taken its share of what the tables would cost.

@@ -11,6 +11,7 @@ use super::cost::{Join, table};
 use crate::budget::{Budget, Stop};
 
 /// The forest of an order. Its nodes are the steps of the order.
+#[derive(Clone)]
 pub(super) struct Forest {
     pub order: Vec<u32>,
     /// The vertices that the order leaves out. They share one bag above the forest.

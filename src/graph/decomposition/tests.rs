@@ -86,12 +86,34 @@ fn every_heuristic_is_valid_on_random_hypergraphs() {
 #[test]
 fn small_graphs_get_their_treewidth_and_a_true_lower_bound() {
     let (mut random, budget) = (fastrand::Rng::with_seed(2), Budget::default());
-    for _ in 0..100 {
-        let graph = random_graph(9, random.u32(5..30), 3, &mut random);
+    for round in 0..120 {
+        let vertices = 9 + round % 4;
+        let graph = random_graph(vertices, random.u32(5..4 * vertices), 3, &mut random);
         let exact = treewidth(&graph);
         assert_eq!(checked(&graph, Heuristic::Auto).width(), exact, "{graph:?}");
         let adjacency = adjacency::Adjacency::of(&graph, &budget).unwrap().unwrap();
         assert!(eliminate::Elimination::lower_bound(&adjacency, &budget).unwrap() <= exact);
+        if adjacency.components().count() == 1 {
+            let within = |width| exact::order_within(&adjacency, width, &mut { i64::MAX }, &budget);
+            let order = within(exact).unwrap().unwrap();
+            assert_eq!(Decomposition::from_elimination(&graph, &order).width(), exact);
+            assert_eq!(within(exact - 1), Ok(None), "{graph:?}");
+        }
+    }
+}
+
+#[test]
+fn symmetric_graphs_get_their_treewidth_however_they_are_numbered() {
+    let chords = |jumps: &'static [u32], count: u32| {
+        let chord = move |v: u32| [v, (v + jumps[v as usize % jumps.len()]) % count];
+        (0..count).flat_map(move |v| [[v, (v + 1) % count], chord(v)])
+    };
+    let cube = || (0..16).flat_map(|v| (0..4).map(move |bit| [v, v ^ 1 << bit]));
+    for seed in 0..5 {
+        let width = |graph: Graph| checked(&graph, Heuristic::Auto).width();
+        assert_eq!(width(shuffled(12, chords(&[5, 7], 12), seed)), 4, "Franklin");
+        assert_eq!(width(shuffled(14, chords(&[5, 9], 14), seed)), 5, "Heawood");
+        assert_eq!(width(shuffled(16, cube(), seed)), 6, "the hypercube");
     }
 }
 
@@ -139,6 +161,18 @@ fn refinement_beats_the_greedy_rules_on_a_road_like_graph() {
     whole.edges().filter(|_| random.u8(..4) > 0).for_each(|ends| graph.add_edge(ends));
     let [refined, greedy] = [Heuristic::Auto, Heuristic::MinFill].map(|how| checked(&graph, how));
     assert!(refined.width() <= greedy.width() && 1.5 * refined.cost() < greedy.cost());
+}
+
+#[test]
+fn annealing_for_width_recovers_a_grid_from_a_random_order() {
+    let (graph, budget, mut random) =
+        (grid(6, 12, 1), Budget::default(), fastrand::Rng::with_seed(1));
+    let adjacency = adjacency::Adjacency::of(&graph, &budget).unwrap().unwrap();
+    let start = Vec::from_iter(0..graph.vertex_count());
+    let order = tighten::narrower_order(&adjacency, &start, 6, 1_000_000, &mut random, &budget);
+    let widths = [start, order.unwrap().unwrap()]
+        .map(|order| Decomposition::from_elimination(&graph, &order).width());
+    assert!(widths[0] > 12 && widths[1] == 6, "{widths:?}");
 }
 
 #[test]
