@@ -3,6 +3,7 @@
 //! `cargo bench --bench peers -- --help` lists the options.
 
 mod alloy;
+mod cpsat;
 mod engines;
 mod harness;
 mod horsat;
@@ -21,10 +22,11 @@ use harness::{Bench, Options, Outcome};
 /// A group of comparisons, by the name that selects it.
 type Suite = (&'static str, fn(&mut Bench) -> Outcome);
 
-const SUITES: [Suite; 8] = [
+const SUITES: [Suite; 9] = [
     ("nauty", nauty::run),
     ("alloy", alloy::run),
     ("sequoia", sequoia::run),
+    ("cpsat", cpsat::run),
     ("mona", mona::run),
     ("openfst", openfst::run),
     ("horsat", horsat::run),
