@@ -5,8 +5,10 @@ mod cadical;
 mod certify;
 mod clauses;
 mod elimination;
+mod export;
 mod matrix;
 mod number;
+mod optimise;
 mod oracle;
 mod other;
 mod paths;
@@ -24,27 +26,23 @@ mod circuit {
     pub(crate) type Circuit = crate::logic::circuit::Circuit<super::paths::Closure>;
 }
 
-use std::fmt::Write;
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
-use crate::logic::{Canonical, Evaluator, Model, Objective, Problem, Sense, Shard, canonical};
+use crate::logic::{Canonical, Model, Problem, Shard, canonical};
 pub(crate) use circuit::Circuit;
 use circuit::Lit;
-use clauses::Clauses;
-use number::Number;
+pub(crate) use export::{dimacs, wcnf};
+pub(crate) use optimise::{News, optimise};
 pub(crate) use oracle::Oracle;
 pub(crate) use other::find_other;
 use session::Session;
 pub(crate) use set_order::with_ordered_sets;
 pub(crate) use solver::Literal;
+use translate::Purpose;
 pub(crate) use translate::{Label, Leaf, Propositional, ground};
-use translate::{Purpose, Translator};
-
-/// The most tuples whose subsets are written out for a file, where refinement is not to be had.
-const MAX_EXPANDED_IN_DIMACS: usize = 10;
 
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -76,45 +74,6 @@ pub(crate) fn find(
     let mut session = Session::new(problem, None, options, budget)?;
     session.load(&[], Purpose::OneModel)?;
     Ok(session.solve(&[])?.then(|| session.model()))
-}
-
-/// A best model. `improved` sees each model that beats all before it, with its value.
-///
-/// Each success asks for twice the gain of the last; after a failure it starts again from a gain of 1.
-pub(crate) fn optimise(
-    problem: &Problem,
-    objective: Objective,
-    options: &Options,
-    budget: &Budget,
-    improved: &mut dyn FnMut(&Model, i128),
-) -> Result<Option<(Model, i128)>, Stop> {
-    let mut session = Session::new(problem, Some(objective.value), options, budget)?;
-    session.load(&[], Purpose::OneModel)?;
-    let sign = if objective.sense == Sense::Minimize { 1 } else { -1 };
-    let cost = session.translator.integer(objective.value)?.scaled(sign)?;
-    let mut best: Option<(Model, i128)> = None;
-    // No model costs less than `floor`, and the next is to cost less than `target`.
-    let (mut floor, mut target, mut gain) = (cost.low, cost.high + 1, 1);
-    loop {
-        let cheaper = session.translator.circuit.less(&cost, &Number::constant(target))?;
-        if session.solve(&[cheaper])? {
-            let model = session.model();
-            let mut evaluator = Evaluator::new(&problem.logic, &problem.bounds, &model, budget);
-            let value = evaluator.integer(objective.value)?;
-            if sign * value >= target {
-                return Err(Stop::Fault("the solver's model misses its objective".into()));
-            }
-            improved(&model, value);
-            gain = if best.is_some() { 2 * gain } else { 1 };
-            best = Some((model, value));
-        } else {
-            (floor, gain) = (target, 1);
-        }
-        match best.as_ref().map(|(_, value)| sign * value) {
-            Some(reached) if reached > floor => target = (reached + 1 - gain).max(floor + 1),
-            _ => return Ok(best),
-        }
-    }
 }
 
 /// One model of each class, with its canonical form.
@@ -173,38 +132,4 @@ pub(crate) fn core(
             return Ok(Some(needed.into_iter().map(|(position, _)| position).collect()));
         }
     }
-}
-
-/// The problem as DIMACS text, satisfiable exactly if it has a model.
-///
-/// Comments give the literal of each tuple that the clauses mention.
-pub(crate) fn dimacs(problem: &Problem, budget: &Budget) -> Result<String, Stop> {
-    let mut translator = Translator::new(problem, &[], budget)?;
-    translator.max_expanded = MAX_EXPANDED_IN_DIMACS;
-    let roots = translator.constraints(&problem.constraints, &[], Purpose::OneModel)?;
-    let mut clauses = Clauses::default();
-    clauses.require(roots.required, &mut translator.circuit, budget)?;
-    if let Some(&gate) = clauses.unchecked.first() {
-        let reason = "this quantifier ranges over too many sets to write out, and is decided by \
-                      many calls of the solver; no single DIMACS file stands for the problem";
-        return Err(Stop::Unsupported { span: translator.origin(gate), reason: reason.into() });
-    }
-    let mut text = String::new();
-    for (relation, tuple, lit) in translator.tuples() {
-        let name = problem.logic.relations[relation.index()].name.escape_debug();
-        let _ = match clauses.known(lit) {
-            Some(literal) => writeln!(text, "c {literal} {name} {tuple:?}"),
-            None if lit == Lit::TRUE => writeln!(text, "c true {name} {tuple:?}"),
-            None => Ok(()),
-        };
-    }
-    let _ = writeln!(text, "p cnf {} {}", clauses.cnf.variables, clauses.cnf.clauses);
-    for clause in clauses.cnf.pending() {
-        budget.poll()?;
-        for literal in clause {
-            let _ = write!(text, "{literal} ");
-        }
-        text.push_str("0\n");
-    }
-    Ok(text)
 }

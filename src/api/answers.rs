@@ -43,6 +43,11 @@ impl Outcome {
         self.details.objective
     }
 
+    /// If a limit ended an optimisation, a value that no model is better than, as far as proved.
+    pub fn bound(&self) -> Option<Decimal> {
+        self.details.bound
+    }
+
     /// The few words that follow the verdict: the scope, or the reason for `unknown`.
     pub fn summary(&self) -> &str {
         &self.summary

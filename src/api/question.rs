@@ -288,6 +288,12 @@ impl<'a> Question<'a> {
         self.ask(|question| question.evaluate(&term, state))
     }
 
+    /// A problem for a MaxSAT solver, in weighted CNF, whose cheapest solutions are the models that
+    /// `find` would call best. Its first line says how the objective follows from the cost.
+    pub fn wcnf(&self) -> Result<String, Error> {
+        self.ask(|question| question.wcnf())
+    }
+
     /// A problem for a SAT solver, in DIMACS form, that is satisfiable exactly if `check` would
     /// find a counterexample; or, without `counterexamples`, if `find` would find a model.
     pub fn dimacs(&self, counterexamples: bool) -> Result<String, Error> {

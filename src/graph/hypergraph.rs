@@ -79,6 +79,15 @@ impl Graph {
         (0..self.edge_count()).map(|edge| self.ends(edge))
     }
 
+    /// The edges at each vertex; a loop is there twice.
+    pub fn incident_edges(&self) -> Vec<Vec<u32>> {
+        let mut incident = vec![Vec::new(); self.vertices as usize];
+        for (edge, ends) in (0..).zip(self.edges()) {
+            ends.iter().for_each(|&end| incident[end as usize].push(edge));
+        }
+        incident
+    }
+
     /// The name that a vertex has in its file.
     pub fn name(&self, vertex: u32) -> String {
         match self.names.get(vertex as usize) {

@@ -41,6 +41,29 @@ pub(crate) enum Role {
     NextLetter(u32),
 }
 
+impl Role {
+    /// The value of a graph's relation, given each edge's ends. A loop makes its vertex adjacent
+    /// to itself.
+    pub fn on_edges<'a>(self, edges: impl Iterator<Item = &'a [u32]>) -> super::TupleSet {
+        let mut atoms = Vec::new();
+        for (edge, ends) in (0..).zip(edges) {
+            let (Some(&first), Some(&last)) = (ends.first(), ends.last()) else { continue };
+            match self {
+                Role::Inc => atoms.extend(ends.iter().flat_map(|&end| [end, edge])),
+                Role::Src => atoms.extend([edge, first]),
+                Role::Dst => atoms.extend([edge, last]),
+                Role::Adj if ends.iter().any(|&end| end != first) => {
+                    for &u in ends {
+                        atoms.extend(ends.iter().filter(|&&v| v != u).flat_map(|&v| [u, v]));
+                    }
+                }
+                _ => atoms.extend([first, last]),
+            }
+        }
+        super::TupleSet::from_flat(2, atoms)
+    }
+}
+
 /// The declaration of a relation.
 #[derive(Clone, Debug)]
 pub(crate) struct Relation {

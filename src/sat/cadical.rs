@@ -7,7 +7,7 @@ use std::ffi::{c_int, c_void};
 
 use pindakaas_cadical as ffi;
 
-use super::solver::{Literal, Solver, failure};
+use super::solver::{Effort, Literal, Solver, failure, gave_up};
 use crate::budget::{Budget, Stop};
 
 /// The answers of IPASIR's `solve`.
@@ -20,6 +20,7 @@ pub(super) struct Cadical {
     solver: *mut c_void,
     /// Boxed, since the solver holds its address.
     budget: Box<Budget>,
+    effort: Option<Effort>,
 }
 
 impl Cadical {
@@ -30,7 +31,7 @@ impl Cadical {
         }
         // SAFETY: it takes nothing, and gives a live solver.
         let solver = unsafe { ffi::ccadical_init() };
-        let this = Cadical { solver, budget: Box::new(budget.clone()) };
+        let this = Cadical { solver, budget: Box::new(budget.clone()), effort: None };
         let budget = (&raw const *this.budget).cast_mut().cast();
         // SAFETY: the solver is live, and only reads the budget.
         unsafe {
@@ -60,12 +61,18 @@ impl Solver for Cadical {
     fn solve(&mut self, assumptions: &[Literal]) -> Result<bool, Stop> {
         // SAFETY: the solver is live.
         let answer = unsafe {
+            if let Some(Effort { conflicts, decisions }) = self.effort {
+                let decisions = decisions.map_or(-1, |decisions| decisions as c_int);
+                ffi::ccadical_limit(self.solver, c"conflicts".as_ptr(), conflicts as c_int);
+                ffi::ccadical_limit(self.solver, c"decisions".as_ptr(), decisions);
+            }
             assumptions.iter().for_each(|literal| ffi::ccadical_assume(self.solver, -literal));
             ffi::ccadical_solve(self.solver)
         };
         match answer {
             SATISFIABLE => Ok(true),
             UNSATISFIABLE => Ok(false),
+            _ if self.effort.is_some() => self.budget.poll().and(Err(gave_up())),
             _ => Err(failure("CaDiCaL gave no answer", &self.budget)),
         }
     }
@@ -78,6 +85,10 @@ impl Solver for Cadical {
                 && ffi::ccadical_val(self.solver, variable) < 0
         };
         is_true == (literal > 0)
+    }
+
+    fn limit(&mut self, effort: Effort) {
+        self.effort = Some(effort);
     }
 
     fn failed(&self, assumption: Literal) -> bool {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use varisat::{CnfFormula, ExtendFormula, ProofFormat};
 use varisat_checker::{CheckedProofStep, Checker, CheckerData, ProofProcessor};
 
-use super::solver::{Literal, Solver, Watched, failure, varisat_lits};
+use super::solver::{Effort, Literal, Solver, Watched, failure, varisat_lits};
 use crate::budget::{Budget, Stop};
 
 /// A solver whose every "no" is checked.
@@ -108,6 +108,10 @@ impl Solver for Certified {
 
     fn value(&self, literal: Literal) -> bool {
         self.solver.value(literal)
+    }
+
+    fn limit(&mut self, effort: Effort) {
+        self.solver.limit(effort);
     }
 
     fn failed(&self, assumption: Literal) -> bool {

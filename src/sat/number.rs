@@ -74,7 +74,7 @@ impl Number {
     }
 
     /// The literals with their weights, which are positive; the constant comes first.
-    fn parts(&self) -> impl Iterator<Item = (Lit, i128)> {
+    pub fn parts(&self) -> impl Iterator<Item = (Lit, i128)> {
         [(Lit::TRUE, self.constant)].into_iter().chain(self.terms.iter().copied())
     }
 

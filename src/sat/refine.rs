@@ -44,6 +44,11 @@ impl Refiner {
         Refiner { clauses, solver, kind, claims: Vec::new(), budget: budget.clone() }
     }
 
+    /// See [`Solver::limit`]. The solvers that check quantifiers have no limit.
+    pub fn limit(&mut self, effort: super::solver::Effort) {
+        self.solver.limit(effort);
+    }
+
     pub fn require(&mut self, lit: Lit, circuit: &mut Circuit) -> Result<(), Stop> {
         self.clauses.require(lit, circuit, &self.budget)
     }

@@ -53,6 +53,23 @@ pub(super) trait Solver {
 
     /// Whether an assumption took part in the refutation just found.
     fn failed(&self, assumption: Literal) -> bool;
+
+    /// Lets each later call fail with [`gave_up`], after which the solver may be used again.
+    /// A solver that cannot count its work goes on to the answer.
+    fn limit(&mut self, _effort: Effort) {}
+}
+
+/// The work that one call of a solver may do.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cadical"), expect(dead_code))]
+pub(crate) struct Effort {
+    pub conflicts: u32,
+    pub decisions: Option<u32>,
+}
+
+/// Why a call with a [limit](Solver::limit) has no answer.
+pub(super) fn gave_up() -> Stop {
+    Stop::Limit("the solver has used up its conflicts".into())
 }
 
 impl SolverKind {

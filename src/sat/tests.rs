@@ -5,9 +5,11 @@ mod encodings;
 use std::ops::Range;
 
 use super::circuit::Circuit;
+use super::number::Number;
 use super::refine::Refiner;
 use super::*;
 use crate::logic::{Arithmetic, Count, Kind, Node, random, wrap};
+use crate::logic::{Evaluator, Sense};
 
 /// Each solver in turn, and now and then with certification.
 fn options(seed: u64) -> Options {
@@ -64,7 +66,7 @@ fn optima_agree_with_brute_force() {
         };
         let values = random::models(&problem).iter().map(value).collect::<Vec<_>>().into_iter();
         let best = if objective.sense == Sense::Minimize { values.min() } else { values.max() };
-        let found = optimise(&problem, objective, &options(seed), &budget, &mut |_, _| {});
+        let found = optimise(&problem, None, objective, &options(seed), &budget, &mut |_| {});
         assert_eq!(found.map(|found| found.map(|(_, value)| value)), Ok(best), "seed {seed}");
     }
 }

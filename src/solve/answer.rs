@@ -121,6 +121,8 @@ pub(crate) struct Details {
     /// The command's place in its file, from 0.
     pub command: Option<usize>,
     pub objective: Option<Decimal>,
+    /// At a limit, a value of the objective that no model is better than.
+    pub bound: Option<Decimal>,
     pub failing_part: Option<Part>,
     /// It holds only because nothing satisfies the axioms.
     pub vacuous: bool,

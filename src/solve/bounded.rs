@@ -29,6 +29,7 @@ use crate::graph::decimal::Decimal;
 pub(crate) use crate::lang::{Scope, given::Given};
 use crate::logic::{Model, Normal, Problem, Sense, Wanted};
 use crate::solve::{Options, Outcome, Sink, Verdict};
+pub(super) use dimacs::NEEDS_OBJECTIVE;
 pub use engines::Engine;
 pub(crate) use engines::Engines;
 pub(crate) use evaluate::{evaluate, truth_in, unvalued};
@@ -165,8 +166,9 @@ impl<'a> Solver<'a> {
 
     /// A smallest model, or a best one if the spec has an objective.
     pub fn find(self) -> Outcome {
-        let mut best = None;
-        let result = self.search(&mut best);
+        let (mut best, mut bound) = (None, None);
+        let result = self.search(&mut best, &mut bound);
+        let number = |value| Decimal::scaled(value, self.space.spec.objective_places);
         let mut outcome = match (&result, &best) {
             (Err(stop), _) => Outcome::new("", Verdict::Unknown, self.reason(stop)),
             (Ok(()), Some((problem, ..))) => {
@@ -184,7 +186,7 @@ impl<'a> Solver<'a> {
             outcome.model = Some(self.space.instance(&problem.bounds, &model, &witnesses));
             outcome.notes.extend(self.space.spelling(&model));
             if let Some(objective) = self.space.spec.objective {
-                let value = Decimal::scaled(value, self.space.spec.objective_places);
+                let value = number(value);
                 outcome.details.objective = Some(value);
                 outcome.notes.push(match (result, objective.sense) {
                     (Err(_), _) => format!("the best so far is {value}"),
@@ -197,12 +199,22 @@ impl<'a> Solver<'a> {
             }
             return self.marked(outcome, &problem, &model, Some(value));
         }
+        if let Some((bound, objective)) = bound.map(number).zip(self.space.spec.objective) {
+            let side = if objective.sense == Sense::Minimize { "below" } else { "above" };
+            outcome.details.bound = Some(bound);
+            outcome.notes.push(format!("no model is {side} {bound}"));
+        }
         outcome
     }
 
-    /// Keeps in `best` the best model so far, and among equals the first.
-    fn search(self, best: &mut Option<(Problem, Checked, i128)>) -> Result<(), Stop> {
-        for problem in self.problems("finding", &[]) {
+    /// Keeps in `best` the best model so far, and among equals the first. After a stop, `bound` may
+    /// have a value that no model beats.
+    fn search(
+        self,
+        best: &mut Option<(Problem, Checked, i128)>,
+        bound: &mut Option<i128>,
+    ) -> Result<(), Stop> {
+        for (frame, problem) in self.problems("finding", &[]).enumerate() {
             let Some(objective) = self.space.spec.objective else {
                 let Some(model) = self.find_in(&problem, self.budget)? else { continue };
                 *best = Some((problem, model, 0));
@@ -215,17 +227,28 @@ impl<'a> Solver<'a> {
             {
                 continue;
             }
-            let mut found = None;
-            let result = self.engines.optimise(
+            let (mut found, proved) = (None, std::sync::Mutex::default());
+            let result = self.engines.optimise_with_bound(
                 self.space.task(&problem),
                 objective,
                 self.budget,
                 &mut found,
+                &proved,
             );
             if let Some((model, value)) = found
                 && best.as_ref().is_none_or(|&(.., old)| engines::beats(objective, value, old))
             {
                 *best = Some((problem, model, value));
+            }
+            // Nothing is known of the frames that were not reached.
+            if result.is_err()
+                && !self.space.is_open()
+                && self.space.frames().nth(frame + 1).is_none()
+            {
+                *bound = proved.into_inner().ok().flatten().map(|proved| match best {
+                    Some((.., value)) if engines::beats(objective, *value, proved) => *value,
+                    _ => proved,
+                });
             }
             result?;
         }

@@ -143,6 +143,19 @@ impl<'a> Question<'a> {
         Ok(())
     }
 
+    /// A weighted CNF whose cheapest solutions are the best models.
+    pub fn wcnf(self) -> Result<String, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(_) => Err(Diagnostic::new(super::bounded::NEEDS_OBJECTIVE).into()),
+            Bounded::Theory(theory) => self.solve(theory, About::Objective, |solver| {
+                solver.wcnf().map_err(|refusal| match refusal {
+                    Refusal::Stopped(stop) => self.refuse(stop),
+                    other => other,
+                })
+            }),
+        }
+    }
+
     /// A DIMACS problem whose solutions are the counterexamples, or else the models.
     pub fn dimacs(self, counterexamples: bool) -> Result<String, Refusal> {
         let about = if counterexamples { About::Properties } else { About::Objective };

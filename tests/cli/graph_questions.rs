@@ -32,6 +32,22 @@ fn verdicts(run: &Run) -> Vec<String> {
 }
 
 #[test]
+fn a_limit_leaves_the_best_model_and_a_bound_and_the_problem_can_be_exported() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let edges = (0..1500).map(|at| format!("{} {}\n", at % 150, random.u32(150..300) - at % 149));
+    let folder = Scratch::with(&[
+        ("wide.txt", edges.collect::<String>()),
+        ("cut.remo", "graph set S : V maximize #{e: E | one inc.e & S}".to_owned()),
+    ]);
+    let find = |rest: &str| folder.remo(&format!("find cut.remo --graph wide.txt {rest}"));
+    let answer = find("--simple --engine sat --timeout 3 --json").json();
+    let [best, bound] = ["objective", "bound"].map(|key| answer[key].as_u64().unwrap());
+    assert!(answer["verdict"] == "unknown" && best < bound && bound <= 1500, "{best} {bound}");
+    assert!(find("--wcnf -").out.starts_with("c objective = 1500 - cost\n"));
+    folder.remo("find cut.remo --scope V=2..3 --wcnf -").assert_refused(&["one size"]);
+}
+
+#[test]
 fn the_gallery_has_its_optima_and_counts() {
     let optima = [
         ("vertex-cover", "3"),

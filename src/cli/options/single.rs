@@ -16,6 +16,9 @@ pub(in crate::cli) struct Single {
     /// Write the problem for a SAT solver instead of solving it
     #[arg(long, value_name = "FILE")]
     dimacs: Option<PathBuf>,
+    /// Write the problem with its objective for a MaxSAT solver instead of solving it
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["dimacs", "aiger"])]
+    wcnf: Option<PathBuf>,
     /// Write a temporal command for a hardware model checker instead of solving it (.aig, or .aag as text)
     #[arg(long, value_name = "FILE", conflicts_with = "dimacs", help_heading = "Alloy models")]
     aiger: Option<PathBuf>,
@@ -35,7 +38,7 @@ impl Single {
 
     /// Whether the answer is printed, and nothing is [exported](Single::export) in its place.
     pub fn is_answer(&self) -> bool {
-        self.dimacs.is_none() && self.aiger.is_none() && !self.prints_xml()
+        self.dimacs.is_none() && self.wcnf.is_none() && self.aiger.is_none() && !self.prints_xml()
     }
 
     /// The library's options, as far as these set them. Refuses those that would do harm.
@@ -62,9 +65,13 @@ impl Single {
         is_check: bool,
         context: &Context,
     ) -> Result<Option<Status>, Failure> {
-        if let Some(path) = self.dimacs.as_ref().or(self.aiger.as_ref()) {
+        if let Some(path) = self.dimacs.as_ref().or(self.wcnf.as_ref()).or(self.aiger.as_ref()) {
             let (format, bytes) = match self.dimacs {
                 Some(_) => ("dimacs", question.dimacs(is_check)?.into_bytes()),
+                None if self.wcnf.is_some() && is_check => {
+                    return Err(Diagnostic::new("--wcnf is for `find`").into());
+                }
+                None if self.wcnf.is_some() => ("wcnf", question.wcnf()?.into_bytes()),
                 None => {
                     ("aiger", question.aiger(path.extension().is_some_and(|end| end == "aig"))?)
                 }

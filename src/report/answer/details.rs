@@ -12,6 +12,7 @@ pub(super) fn keys(details: &Details) -> Vec<(&'static str, String)> {
     let mut keys = Vec::new();
     // The objective is a number even past the 64 bits that a `Value` holds.
     keys.extend(details.objective.map(|value| ("objective", value.to_string())));
+    keys.extend(details.bound.map(|value| ("bound", value.to_string())));
     let mut add = |key, value: Option<Value>| keys.extend(value.map(|v| (key, v.to_string())));
     let flag = |is_set: bool| is_set.then_some(Value::Bool(true));
     add("command", details.command.map(Value::from));

@@ -15,7 +15,7 @@ use crate::sat::paths::Digraph;
 const MAX_WRITTEN_CLOSURE: usize = 48;
 
 impl Translator<'_> {
-    pub(super) fn term(&mut self, term: Expr) -> Result<Rc<Matrix>, Stop> {
+    pub fn term(&mut self, term: Expr) -> Result<Rc<Matrix>, Stop> {
         match *self.logic.node(term) {
             Node::Relation(relation) => Ok(self.relation(relation)),
             Node::Var(var) => Ok(self.bindings[var.index()].value.clone()),

@@ -1,11 +1,31 @@
-//! A question over several sizes and properties as one DIMACS problem.
+//! A question over several sizes and properties as one DIMACS problem, or one size as weighted CNF.
 
 use std::fmt::Write;
 
-use super::Solver;
+use super::{Refusal, Solver};
 use crate::budget::Stop;
+use crate::formats::Diagnostic;
+
+/// Why there is no weighted CNF.
+pub(crate) const NEEDS_OBJECTIVE: &str = "--wcnf needs a spec with `minimize` or `maximize`";
 
 impl Solver<'_> {
+    /// The weighted clauses of a spec with an objective and one frame.
+    pub fn wcnf(self) -> Result<String, Refusal> {
+        let objective = self.space.spec.objective;
+        let objective = objective.ok_or_else(|| Diagnostic::new(NEEDS_OBJECTIVE))?;
+        let mut problems = self.problems("translating", &[]);
+        let (Some(problem), None) = (problems.next(), problems.next()) else {
+            let message = format!("--wcnf needs one size, not {}", self.space.describe_all());
+            return Err(Diagnostic::new(message).help("choose it with --scope").into());
+        };
+        let text = crate::sat::wcnf(&problem, objective, self.budget)?;
+        Ok(match self.space.spec.objective_places {
+            0 => text,
+            places => text.replacen("objective", &format!("10^{places} * objective"), 1),
+        })
+    }
+
     /// A DIMACS problem that is satisfiable exactly if some property fails in some frame, or, where
     /// there is no property, if some frame has a model.
     pub fn dimacs(self) -> Result<String, Stop> {

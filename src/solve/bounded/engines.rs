@@ -149,6 +149,18 @@ impl Engines {
         budget: &Budget,
         best: &mut Option<(Checked, i128)>,
     ) -> Result<(), Stop> {
+        self.optimise_with_bound(task, objective, budget, best, &Mutex::default())
+    }
+
+    /// The same, and keeps in `bound` the worst value that no model is proved to beat.
+    pub fn optimise_with_bound(
+        &self,
+        task: Task<'_>,
+        objective: Objective,
+        budget: &Budget,
+        best: &mut Option<(Checked, i128)>,
+        bound: &Mutex<Option<i128>>,
+    ) -> Result<(), Stop> {
         let (original, asked) = (task.problem, objective);
         let normal = Normal::of(original, Some(asked), Wanted::OneModel, budget)?;
         let (task, objective) = (task.on(&normal), normal.objective.unwrap_or(asked));
@@ -165,13 +177,17 @@ impl Engines {
             };
             match engine {
                 Engine::Automaton => mso::optimise(self.question(task, budget)?, objective, budget),
-                Engine::Sat => sat::optimise(
-                    &sat::with_ordered_sets(problem, Some(objective.value)),
-                    objective,
-                    &self.sat,
-                    budget,
-                    &mut improved,
-                ),
+                Engine::Sat => {
+                    let mut listener = |news: sat::News<'_>| match news {
+                        sat::News::Model(model, value) => improved(model, value),
+                        sat::News::Bound(value) => {
+                            drop(bound.lock().map(|mut it| *it = Some(value)))
+                        }
+                    };
+                    let graph = task.graph.map(|given| &given.graph);
+                    let problem = sat::with_ordered_sets(problem, Some(objective.value));
+                    sat::optimise(&problem, graph, objective, &self.sat, budget, &mut listener)
+                }
                 _ => search::optimise(problem, objective, &self.search, budget, &mut improved),
             }
         });

@@ -41,10 +41,6 @@ impl FromStr for Fill {
     }
 }
 
-fn is_loop(ends: &[u32]) -> bool {
-    ends.iter().all(|&end| end == ends[0])
-}
-
 /// Whether a value is a whole number written with a fraction, as pandas does in a column with gaps.
 fn is_same_number(value: &str, wanted: &str) -> bool {
     let whole = Decimal::parse_either(value).and_then(Decimal::whole);
@@ -84,22 +80,7 @@ impl GivenGraph {
     pub(super) fn relation(&self, role: Role, budget: &Budget) -> Result<TupleSet, Stop> {
         let squared = |ends: &[u32]| (ends.len() as u64).pow(if role == Role::Adj { 2 } else { 1 });
         budget.reserve(16 * self.graph.edges().map(squared).sum::<u64>())?;
-        let mut atoms = Vec::new();
-        for (edge, ends) in (0..).zip(self.graph.edges()) {
-            let (Some(&first), Some(&last)) = (ends.first(), ends.last()) else { continue };
-            match role {
-                Role::Inc => atoms.extend(ends.iter().flat_map(|&end| [end, edge])),
-                Role::Src => atoms.extend([edge, first]),
-                Role::Dst => atoms.extend([edge, last]),
-                Role::Adj if !is_loop(ends) => {
-                    for &u in ends {
-                        atoms.extend(ends.iter().filter(|&&v| v != u).flat_map(|&v| [u, v]));
-                    }
-                }
-                _ => atoms.extend([first, last]),
-            }
-        }
-        Ok(TupleSet::from_flat(2, atoms))
+        Ok(role.on_edges(self.graph.edges()))
     }
 
     /// What people call the vertices, if the file has other names for them.
