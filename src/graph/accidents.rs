@@ -1,8 +1,9 @@
 //! Notes on what in a graph is more likely an accident of its file than meant.
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
-use super::{Graph, composed};
+use super::Graph;
 
 impl Graph {
     /// A note if all edges, or nearly all, are listed once from each end. Two-way streets are.
@@ -40,13 +41,17 @@ impl Graph {
         })
     }
 
-    /// A note if two names differ only by letter case, by blanks or by a trailing stop.
+    /// A note if two names differ only by letter case or width, by blanks or by a trailing stop.
     ///
     /// Single letters are left alone: `a` and `A` are often meant.
     pub fn note_on_like_names(&self) -> Option<String> {
         let is_plain = |byte: u8| byte.is_ascii_lowercase() || byte.is_ascii_digit();
         let fold = |name: &str| {
-            let name = composed(name.trim_end_matches(['.', ',', ';', ' '])).to_lowercase();
+            let name = name.trim_end_matches(['.', ',', ';', ' ']);
+            let name = match name.is_ascii() {
+                true => name.to_ascii_lowercase(),
+                false => name.nfkc().collect::<String>().to_lowercase(),
+            };
             name.split_whitespace().collect::<Vec<_>>().join(" ")
         };
         let names = || self.names.iter().map(|name| &**name);
@@ -93,6 +98,7 @@ mod tests {
         };
         assert_eq!(note(&["Elm", "fir", "elm"]).unwrap(), "`elm` and `Elm` are two vertices");
         assert!(note(&["Main St", "Main  St."]).is_some());
+        assert!(note(&["Elm", "\u{ff25}lm"]).is_some());
         assert_eq!(note(&["a", "A", "Elm", "Elms"]), None);
     }
 }

@@ -28,6 +28,8 @@ struct Parser<'a> {
 
 /// Reads the one graph of a file.
 pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
+    let standard = with_standard_floats(source);
+    let source = standard.as_ref().unwrap_or(source);
     let whole: &RawValue = serde_json::from_str(&source.text).map_err(|error| {
         let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
         let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
@@ -58,6 +60,23 @@ pub(super) fn read(source: &Source) -> Result<Graph, Diagnostic> {
         _ => return Err(source.error_in(whole.get(), SHAPE)),
     }
     parser.builder.finish()
+}
+
+/// The source with strings of the same length for Python's `NaN` and `Infinity`, if it has any.
+fn with_standard_floats(source: &Source) -> Option<Source> {
+    const FLOATS: [[&str; 2]; 3] =
+        [["NaN", "\"-\""], ["Infinity", "\"inf\"   "], ["-Infinity", "\"-inf\"   "]];
+    FLOATS.iter().find(|[word, _]| source.text.contains(word))?;
+    let (mut text, mut at, mut is_quoted) = (source.text.clone(), 0, false);
+    while let Some(rest @ [byte, ..]) = source.text.as_bytes().get(at..) {
+        is_quoted ^= *byte == b'"';
+        let float = FLOATS.iter().find(|[word, _]| !is_quoted && rest.starts_with(word.as_bytes()));
+        if let Some([word, string]) = float {
+            text.replace_range(at..at + word.len(), string);
+        }
+        at += float.map_or(1 + usize::from(*byte == b'\\'), |[word, _]| word.len());
+    }
+    Some(Source::new(&source.name, text))
 }
 
 /// A value as the text of a name or an attribute; `null` has none.

@@ -1,6 +1,6 @@
 //! Adjacency matrices, with names above and beside them or without. 0 or an empty cell is no edge.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::{self, Arc};
 use super::builder::Builder;
@@ -114,6 +114,29 @@ pub(super) fn recognise(source: &Source, rows: &Rows<'_>) -> Option<bool> {
         (true, false) if !frame.names.is_empty() && count == 4 && !frame.named_rows => Some(false),
         _ => None,
     }
+}
+
+/// Refuses a table that would be a matrix with names but for a few flaws, and points at the first.
+pub(super) fn refuse_flawed(source: &Source, rows: &Rows<'_>) -> Result<(), Diagnostic> {
+    let names = rows.from(0).next().and_then(|header| header.get(1..)).unwrap_or_default();
+    if names.len() < 3 || rows.len() > 2 * names.len() || are_cells(names) {
+        return Ok(());
+    }
+    let folded = FxHashSet::from_iter(names.iter().map(|name| name.to_lowercase()));
+    let fits = |row: &&[&str]| folded.contains(&row[0].to_lowercase()) && are_cells(&row[1..]);
+    if 2 * rows.from(1).filter(fits).count() <= names.len() {
+        return Ok(());
+    }
+    let exact = FxHashSet::from_iter(names.iter().copied());
+    let stray = rows.from(1).map(|row| row[0]).find(|name| !exact.contains(name));
+    let odd = || rows.from(1).flat_map(|row| &row[1..]).find(|cell| is_edge(cell).is_none());
+    let (at, flaw) = match (stray, odd()) {
+        (Some(name), _) => (name, "no column has this row's name"),
+        (None, Some(&cell)) => (cell, "this cell is no number"),
+        (None, None) => (names[0], "its columns do not have one row each"),
+    };
+    let error = source.error_in(at, format!("this looks like an adjacency matrix, but {flaw}"));
+    Err(error.help("if each row is an edge, name the columns of its ends with --ends FROM,TO"))
 }
 
 /// Reads a matrix. The graph is undirected if that is symmetric.

@@ -55,6 +55,9 @@ pub(super) fn read(
         notes.push(format!("{} is read as {what}", source.name));
         return graph;
     }
+    if !is_told {
+        matrix::refuse_flawed(source, &rows)?;
+    }
     let is_sheet = spreadsheet || rows.separator.is_some_and(|c| c != '\t');
     let layout = Layout::of(source, &rows, is_sheet, options, notes)?;
     if !is_told {

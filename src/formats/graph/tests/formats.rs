@@ -5,6 +5,11 @@ use super::*;
 /// A file's name and text, with its graph. Graphviz, nauty, NetworkX and igraph agree on theirs.
 pub(super) const READ: &[(&str, &str, &str)] = &[
     (
+        "g.json",
+        r#"{"edges": [{"source": "NaN", "target": "b", "v1": NaN, "v2": -Infinity}]}"#,
+        "NaN b / NaN-b[v1=-][v2=-inf]",
+    ),
+    (
         "g.gr",
         "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 0.5\nEND\n\nSECTION Terminals\nTerminals 1\nT 3\nEND\n\
          SECTION Tree Decomposition\ns td 2 2 3\nb 1 1 2\nb 2 2 3\n1 2\nEND\nEOF\n",

@@ -119,6 +119,15 @@ fn a_doubtful_table_is_refused_with_the_option_that_settles_it() {
 }
 
 #[test]
+fn a_matrix_with_a_flaw_is_refused_at_the_flaw() {
+    for (last, flaw) in [("Cy,0,1,0", "no column has"), ("c,0,#REF!,0", "no number")] {
+        let source = Source::new("g.csv", format!(",a,b,c\na,0,1,0\nb,1,0,1\n{last}"));
+        let error = read(&source).unwrap_err();
+        assert!(error.message().contains(flaw) && error.place().unwrap().1 == 4, "{error}");
+    }
+}
+
+#[test]
 fn no_other_format_passes_for_an_edge_list() {
     for text in [
         "LEDA.GRAPH\nstring\nint\n-1\n2\n|{a}|\n|{b}|\n1\n1 2 0 |{4}|",
