@@ -49,7 +49,9 @@ impl<'a, 'r> Frame<'a, 'r> {
                 .all(|row| row.len() <= names.len() + skipped && are_cells(&row[skipped..]))
         };
         let is_wide = rows.from(first).any(|row| row.len() > names.len());
-        if same && distinct && fits(1) && (is_wide || header.len() > names.len()) {
+        // A symmetric matrix without names also has its first row for its first column.
+        let has_corner = header.len() > names.len() && Decimal::parse_either(header[0]).is_none();
+        if same && distinct && fits(1) && (has_corner || is_wide && header.len() == names.len()) {
             return Some(Frame { names, first, named_rows: true });
         }
         let counts = |from: usize| (from..).zip(header).all(|(at, name)| name.parse() == Ok(at));

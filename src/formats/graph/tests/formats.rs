@@ -5,11 +5,6 @@ use super::*;
 /// A file's name and text, with its graph. Graphviz, nauty, NetworkX and igraph agree on theirs.
 pub(super) const READ: &[(&str, &str, &str)] = &[
     (
-        "g.json",
-        r#"{"edges": [{"source": "NaN", "target": "b", "v1": NaN, "v2": -Infinity}]}"#,
-        "NaN b / NaN-b[v1=-][v2=-inf]",
-    ),
-    (
         "g.gr",
         "SECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 0.5\nEND\n\nSECTION Terminals\nTerminals 1\nT 3\nEND\n\
          SECTION Tree Decomposition\ns td 2 2 3\nb 1 1 2\nb 2 2 3\n1 2\nEND\nEOF\n",
@@ -120,6 +115,11 @@ pub(super) const READ: &[(&str, &str, &str)] = &[
     ("g.clq", "p edge 2 0\nv 1 5\nv 2 6", "1[weight=5] 2[weight=6] / "),
     ("g", "p max 2 1\nn 1 s\nn 2 t\na 1 2 7", "1[source=1] 2[sink=1] / 1>2[weight=7]"),
     ("g.gr", "p ocr 1 1 1 1\n2\n1\n1 2", "1 2 / 1-2"),
+    (
+        "g.json",
+        r#"{"edges": [{"source": "NaN", "target": "b", "v1": NaN, "v2": -Infinity}]}"#,
+        "NaN b / NaN-b[v1=-][v2=-inf]",
+    ),
 ];
 
 #[test]

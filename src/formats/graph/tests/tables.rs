@@ -76,6 +76,12 @@ fn a_doubtful_table_is_refused_with_the_option_that_settles_it() {
         ("g.txt", "4 3\n1 2\n2 3\n3 1", "format counted", "1 2 3 4 / 1-2 2-3 3-1"),
         ("g.txt", "4 3\n1 2\n2 3\n3 1", "format edges", "4 3 1 2 / 4-3 1-2 2-3 3-1"),
         ("g.txt", "3 3 1\n1 2 5", "format counted", "1 2 3 / 1-2[weight=5]"),
+        (
+            "g.csv",
+            "0,3,5\n3,0,4\n5,4,0",
+            "format matrix",
+            "0 1 2 / 0=1[weight=3] 0=2[weight=5] 1=2[weight=4]",
+        ),
         ("g.csv", "0,2,0\n2,0,0\n0,0,0", "format matrix", "0 1 2 / 0=1[weight=2]"),
         (
             "g.csv",
