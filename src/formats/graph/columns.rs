@@ -183,6 +183,9 @@ pub(super) fn check(
     let others =
         others.filter(|pair| pair.iter().all(|&column| may_hold_ends(column) && is_varied(column)));
     let others = others.filter(|&[a, b]| [a, b] != layout.ends && [b, a] != layout.ends);
+    // The rows' own numbers share values with any column of small numbers.
+    let is_counter = !named && count > 2 && (1..).zip(cells(0)).all(|(at, c)| c.parse() == Ok(at));
+    let others = others.filter(|pair| !is_counter || pair[0] > 0);
     let rival =
         others.max_by(|&a, &b| shared(a).total_cmp(&shared(b))).filter(|&pair| shared(pair) > 0.0);
     let is_key = count > 2 && values[layout.ends[0]].len() == count;
