@@ -34,7 +34,7 @@ fn on_graph(seed: u64, vertices: u32) -> (Problem, Graph, Objective) {
         graph.add_edge(&[first, vertex]);
         graph.add_edge(&[vertex, second]);
     }
-    if seed % 5 == 0 {
+    if seed.is_multiple_of(5) {
         graph.add_edge(&[1, 1]);
         graph.add_edge(&[0, 3, 5]);
     }
