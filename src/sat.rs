@@ -2,8 +2,10 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod canonicity;
 mod certify;
 mod clauses;
+mod connectivity;
 mod elimination;
 mod export;
 mod matrix;
@@ -12,6 +14,7 @@ mod optimise;
 mod oracle;
 mod other;
 mod paths;
+mod propagator;
 mod refine;
 mod session;
 mod set_order;
@@ -32,6 +35,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
 use crate::logic::{Canonical, Model, Problem, Shard, canonical};
+use canonicity::Canonicity;
 pub(crate) use circuit::Circuit;
 use circuit::Lit;
 pub(crate) use export::{dimacs, wcnf};
@@ -78,7 +82,7 @@ pub(crate) fn find(
 
 /// One model of each class, with its canonical form.
 ///
-/// Symmetry breaking leaves some isomorphic models, so the form of each class is kept in memory.
+/// The test of canonicity may give up, or not suit the problem, so each form is kept in memory.
 pub(crate) fn enumerate(
     problem: &Problem,
     options: &Options,
@@ -86,7 +90,8 @@ pub(crate) fn enumerate(
     sink: &mut dyn FnMut(Model, &Canonical) -> ControlFlow<()>,
 ) -> Result<(), Stop> {
     let mut session = Session::new(problem, None, options, budget)?;
-    session.load(&[], Purpose::EveryClass)?;
+    let purpose = if Canonicity::suits(problem) { Purpose::Leaders } else { Purpose::EveryClass };
+    session.load(&[], purpose)?;
     session.restrict_to(options.shard)?;
     let symmetric = problem.bounds.blocks.iter().any(|block| block.atoms.len() > 1);
     let mut seen = FxHashSet::default();

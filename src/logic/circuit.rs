@@ -24,27 +24,33 @@ impl Lit {
     pub const TRUE: Lit = Lit(0);
     pub const FALSE: Lit = Lit(1);
 
+    #[inline]
     pub fn constant(value: bool) -> Lit {
         Lit::TRUE.signed(value)
     }
 
+    #[inline]
     pub fn of_node(node: usize) -> Lit {
         Lit((node as u32) << 1)
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
 
+    #[inline]
     pub fn is_constant(self) -> bool {
         self.0 < 2
     }
 
     /// The literal itself if `positive`, else its negation.
+    #[inline]
     pub fn signed(self, positive: bool) -> Lit {
         Lit(self.0 ^ u32::from(!positive))
     }
@@ -53,6 +59,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Lit;
 
+    #[inline]
     fn not(self) -> Lit {
         Lit(self.0 ^ 1)
     }
@@ -76,6 +83,9 @@ pub(crate) enum Op {
     Arcs(u32),
     /// A cell of the closure that is its operand.
     Reach,
+    /// Whether a graph is connected. The operands are its nodes, and then its links, whose ends
+    /// have this index.
+    Connected(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,12 +109,15 @@ pub(crate) struct Circuit<C = ()> {
     operands: Vec<Lit>,
     table: HashTable<(u32, Lit)>,
     pub closures: Vec<C>,
+    /// For each [`Op::Connected`], the two nodes of each link.
+    pub ends: Vec<std::rc::Rc<[[usize; 2]]>>,
 }
 
 impl<C> Circuit<C> {
     pub fn new() -> Self {
         let gates = vec![Gate { op: Op::And, start: 0, len: 0 }];
-        Circuit { gates, operands: Vec::new(), table: HashTable::new(), closures: Vec::new() }
+        let (operands, table, closures, ends) = Default::default();
+        Circuit { gates, operands, table, closures, ends }
     }
 
     /// Fails once the budget is spent, or well before the circuit outgrows its indices.
@@ -127,6 +140,20 @@ impl<C> Circuit<C> {
 
     pub fn operands(&self, lit: Lit) -> &[Lit] {
         &self.operands[self.gates[lit.node()].range()]
+    }
+
+    /// The distinct gates whose conjunction a gate is, none of them a conjunction itself.
+    pub fn conjuncts(&self, gate: Lit) -> Vec<Lit> {
+        let (mut found, mut pending) = (Vec::new(), vec![gate]);
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(gate) = pending.pop() {
+            match gate.is_positive() && self.op(gate) == Op::And {
+                _ if !seen.insert(gate) => {}
+                true => pending.extend(self.operands(gate).iter().rev()),
+                false => found.push(gate),
+            }
+        }
+        found
     }
 
     /// A node that is never shared.

@@ -3,12 +3,16 @@
 //! It tries true first. Every literal is negated on the way in and out, so that models have few
 //! tuples, as with varisat.
 
+mod external;
+
 use std::ffi::{c_int, c_void};
 
 use pindakaas_cadical as ffi;
 
+use super::propagator::Propagator;
 use super::solver::{Effort, Literal, Solver, failure, gave_up};
 use crate::budget::{Budget, Stop};
+use external::External;
 
 /// The answers of IPASIR's `solve`.
 const SATISFIABLE: c_int = 10;
@@ -21,6 +25,10 @@ pub(super) struct Cadical {
     /// Boxed, since the solver holds its address.
     budget: Box<Budget>,
     effort: Option<Effort>,
+    /// The variables up to this one were there at the last call, and may have been eliminated.
+    settled: c_int,
+    /// Connected at the first call with a propagator.
+    external: Option<External>,
 }
 
 impl Cadical {
@@ -31,7 +39,8 @@ impl Cadical {
         }
         // SAFETY: it takes nothing, and gives a live solver.
         let solver = unsafe { ffi::ccadical_init() };
-        let this = Cadical { solver, budget: Box::new(budget.clone()), effort: None };
+        let budget = Box::new(budget.clone());
+        let this = Cadical { solver, budget, effort: None, settled: 0, external: None };
         let budget = (&raw const *this.budget).cast_mut().cast();
         // SAFETY: the solver is live, and only reads the budget.
         unsafe {
@@ -67,7 +76,9 @@ impl Solver for Cadical {
                 ffi::ccadical_limit(self.solver, c"decisions".as_ptr(), decisions);
             }
             assumptions.iter().for_each(|literal| ffi::ccadical_assume(self.solver, -literal));
-            ffi::ccadical_solve(self.solver)
+            let answer = ffi::ccadical_solve(self.solver);
+            self.settled = ffi::ccadical_vars(self.solver);
+            answer
         };
         match answer {
             SATISFIABLE => Ok(true),
@@ -75,6 +86,31 @@ impl Solver for Cadical {
             _ if self.effort.is_some() => self.budget.poll().and(Err(gave_up())),
             _ => Err(failure("CaDiCaL gave no answer", &self.budget)),
         }
+    }
+
+    fn solve_with(
+        &mut self,
+        assumptions: &[Literal],
+        propagator: &mut dyn Propagator,
+    ) -> Result<bool, Stop> {
+        // SAFETY: the solver is live, and is released before its fields are dropped.
+        let connect = || unsafe { External::connect(self.solver, propagator.is_eager()) };
+        let mut external = self.external.take().unwrap_or_else(connect);
+        for literal in propagator.observed() {
+            if literal.abs() > self.settled && external.observe(literal) {
+                // SAFETY: the solver is live.
+                unsafe { ffi::ccadical_add_observed_var(self.solver, literal.abs()) };
+            }
+        }
+        let answer = loop {
+            let (answer, clauses) = external.lend(propagator, || self.solve(assumptions));
+            clauses.iter().for_each(|clause| self.add(clause));
+            if clauses.is_empty() || answer != Ok(true) {
+                break answer;
+            }
+        };
+        self.external = Some(external);
+        answer
     }
 
     fn value(&self, literal: Literal) -> bool {

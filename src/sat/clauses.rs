@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::circuit::{Circuit, Lit, Lits, Op};
+use super::connectivity::Network;
 use super::solver::{Cnf, Literal};
 use crate::budget::{Budget, Stop};
 
@@ -47,6 +48,10 @@ pub(super) struct Clauses {
     exact_rows: FxHashMap<(u32, usize), Vec<Lit>>,
     /// The [`Op::Exists`] nodes that may have to be false, which no clause ensures.
     pub unchecked: Vec<Lit>,
+    /// The [`Op::Connected`] nodes that may have to be true, which no clause ensures either.
+    pub networks: Vec<(Lit, Network)>,
+    /// Whether cuts will be added for those. If not, connectivity takes its exact circuit.
+    pub takes_cuts: bool,
     pub cnf: Cnf,
 }
 
@@ -129,7 +134,7 @@ impl Clauses {
             if std::mem::replace(users, users.saturating_add(uses)) == 0 {
                 let operands = circuit.operands(lit).iter().enumerate();
                 pending.extend(operands.map(|(position, &operand)| match circuit.op(lit) {
-                    Op::AtMostOne | Op::Arcs(_) => (operand, 2),
+                    Op::AtMostOne | Op::Arcs(_) | Op::Connected(_) => (operand, 2),
                     Op::Ite if position == 0 => (operand, 2),
                     _ => (operand, 1),
                 }));
@@ -158,6 +163,7 @@ impl Clauses {
                 Op::Input => {}
                 Op::Exists if !lit.is_positive() => self.unchecked.push(!lit),
                 Op::Reach => self.define_reach(unless, lit, circuit, budget)?,
+                Op::Connected(_) => self.define_connected(unless, lit, circuit, budget)?,
                 _ => self.expand(&[unless], lit, circuit),
             }
         }
@@ -191,7 +197,7 @@ impl Clauses {
             (Op::Twin, true) => self.clause(prefix, &[operands[1]], circuit),
             (Op::Twin, false) => self.clause(prefix, &[!operands[0]], circuit),
             (Op::Exists, true) => self.clause(prefix, &[operands[0]], circuit),
-            (Op::Input | Op::Exists | Op::Arcs(_) | Op::Reach, _) => {
+            (Op::Input | Op::Exists | Op::Arcs(_) | Op::Reach | Op::Connected(_), _) => {
                 unreachable!("such a node has a variable")
             }
         }
@@ -256,6 +262,31 @@ impl Clauses {
         }
     }
 
+    fn define_connected(
+        &mut self,
+        unless: Literal,
+        lit: Lit,
+        circuit: &mut Circuit,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let network = Network::of(lit, circuit);
+        if lit.is_positive() && self.takes_cuts {
+            // A cut has links, and the negations of nodes.
+            network.links.iter().for_each(|&link| _ = self.literal(link));
+            network.present.iter().for_each(|&node| _ = self.literal(!node));
+            self.networks.push((lit, network));
+            return Ok(());
+        }
+        let meaning = if lit.is_positive() {
+            network.exact(circuit, budget)?
+        } else {
+            network.split(circuit)
+        };
+        self.count_users(meaning, circuit);
+        self.clause(&[unless], &[meaning], circuit);
+        Ok(())
+    }
+
     fn define_reach(
         &mut self,
         unless: Literal,
@@ -295,7 +326,7 @@ impl Clauses {
 }
 
 fn needs_variable(lit: Lit, circuit: &Circuit) -> bool {
-    matches!(circuit.op(lit), Op::Input | Op::Exists | Op::Reach)
+    matches!(circuit.op(lit), Op::Input | Op::Exists | Op::Reach | Op::Connected(_))
 }
 
 /// Whether at least one of the literals holds, and whether at least two do.

@@ -129,6 +129,28 @@ impl Elimination {
         Ok(Elimination { steps, cycles: graph.cycles })
     }
 
+    /// Whether eliminating the vertices of a symmetric graph bypasses at most so many paths.
+    pub fn fits(vertices: usize, arcs: &[Arc], mut paths: usize) -> bool {
+        let mut around = vec![FxHashSet::default(); vertices];
+        arcs.iter().for_each(|&(from, to, _)| _ = around[from].insert(to));
+        let mut queue: BinaryHeap<_> =
+            (0..vertices).map(|v| Reverse((around[v].len(), v))).collect();
+        while let Some(Reverse((degree, vertex))) = queue.pop() {
+            if degree != around[vertex].len() {
+                continue;
+            }
+            let Some(left) = paths.checked_sub(degree * degree) else { return false };
+            paths = left;
+            let neighbours = std::mem::take(&mut around[vertex]);
+            for &other in &neighbours {
+                around[other].remove(&vertex);
+                around[other].extend(neighbours.iter().filter(|&&third| third != other));
+                queue.push(Reverse((around[other].len(), other)));
+            }
+        }
+        true
+    }
+
     /// For each vertex, whether it is one of `sources` or a path leads to it from one. With
     /// `forward` unset, paths run against the arcs.
     pub fn spread(

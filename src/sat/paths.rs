@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use super::circuit::{Circuit, Lit, Op};
+use super::connectivity::Network;
 use super::elimination::{Arc, Elimination, Fill};
 use super::matrix::{Key, Matrix, split};
 use crate::budget::{Budget, Stop};
@@ -205,15 +206,11 @@ impl Incidence {
         graph
     }
 
-    /// Each component has one node that is eliminated with no neighbour left.
     pub fn connected(&self, circuit: &mut Circuit, budget: &Budget) -> Result<Lit, Stop> {
-        let done = Elimination::new(self.present.len(), &self.arcs, Fill::Paths, circuit, budget)?;
-        let mut last = Vec::new();
-        for step in &done.steps {
-            let linked = circuit.any(step.successors.iter().map(|arc| arc.1));
-            last.push(circuit.and(self.present[step.vertex], !linked));
-        }
-        Ok(circuit.at_most_one(last))
+        let links = self.arcs.iter().filter(|arc| arc.0 < arc.1 && arc.2 != Lit::FALSE);
+        let (ends, links): (Vec<_>, _) = links.map(|&(a, b, link)| ([a, b], link)).unzip();
+        Network { present: self.present.clone(), links, ends: ends.into() }
+            .connected(circuit, budget)
     }
 
     /// Contracting a cycle ends in two parallel edges.

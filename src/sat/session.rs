@@ -49,6 +49,10 @@ impl<'a> Session<'a> {
         parts.push(roots.required);
         let all = circuit.all(parts);
         self.require(all)?;
+        if purpose == Purpose::Leaders {
+            let tuples = self.translator.tuples().collect();
+            self.refiner.keep_leaders(self.problem, tuples, &mut self.translator.circuit)?;
+        }
         let (cnf, stats) = (&self.refiner.clauses.cnf, self.budget.stats());
         stats.max("sat variables", cnf.variables.into());
         stats.max("sat clauses", cnf.clauses);

@@ -5,6 +5,7 @@ use std::io;
 use varisat::ExtendFormula;
 
 use super::SolverKind;
+use super::propagator::{Assignment, Propagator};
 use crate::budget::{Budget, Stop};
 
 /// A variable from 1, or its negative, as in DIMACS.
@@ -47,6 +48,25 @@ pub(super) trait Solver {
 
     /// Whether the clauses and the assumptions have a model.
     fn solve(&mut self, assumptions: &[Literal]) -> Result<bool, Stop>;
+
+    /// The same for a model that the propagator accepts.
+    fn solve_with(
+        &mut self,
+        assumptions: &[Literal],
+        propagator: &mut dyn Propagator,
+    ) -> Result<bool, Stop> {
+        let (observed, mut model) = (propagator.observed(), Assignment::default());
+        while self.solve(assumptions)? {
+            observed.iter().for_each(|&literal| model.set(literal, Some(self.value(literal))));
+            let lessons = propagator.check(&model, true)?;
+            if lessons.pending().next().is_none() {
+                return Ok(true);
+            }
+            lessons.pending().for_each(|clause| self.add(clause));
+            lessons.clear();
+        }
+        Ok(false)
+    }
 
     /// The value of a literal in the model just found. A variable of no clause is false.
     fn value(&self, literal: Literal) -> bool;

@@ -26,6 +26,8 @@ fn count(problem: &Problem, options: &Options) -> Count {
         ControlFlow::Continue(())
     };
     enumerate(problem, options, &budget, &mut sink).unwrap();
+    let figures = budget.stats().figures();
+    assert!(figures.iter().all(|figure| figure.0 != "isomorphs rejected"), "only leaders pass");
     count
 }
 

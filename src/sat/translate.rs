@@ -33,6 +33,8 @@ pub(crate) use temporal::{Label, Leaf, Propositional, ground};
 pub(super) enum Purpose {
     OneModel,
     EveryClass,
+    /// No symmetry is broken here, since the solver tests canonicity.
+    Leaders,
 }
 
 /// An expression with the [identities](Binding::identity) of its free variables.
@@ -145,7 +147,7 @@ impl<'a> Translator<'a> {
         let facts = self.conjuncts(positions().map(|position| constraints[position]));
         let orders = match purpose {
             Purpose::OneModel => self.orders(&facts)?,
-            Purpose::EveryClass => Vec::new(),
+            Purpose::EveryClass | Purpose::Leaders => Vec::new(),
         };
         self.tighten(&facts, &orders)?;
         if purpose == Purpose::OneModel {

@@ -47,6 +47,7 @@ impl Purpose {
         match self {
             Purpose::OneModel => (REACH_FOR_ONE_MODEL, CELLS_FOR_ONE_MODEL),
             Purpose::EveryClass => (REACH_FOR_EVERY_CLASS, CELLS_FOR_EVERY_CLASS),
+            Purpose::Leaders => (0, 0),
         }
     }
 }
