@@ -3,6 +3,7 @@
 //! `cargo bench --bench peers -- --help` lists the options.
 
 mod alloy;
+mod classes;
 mod cpsat;
 mod engines;
 mod harness;
@@ -22,8 +23,9 @@ use harness::{Bench, Options, Outcome};
 /// A group of comparisons, by the name that selects it.
 type Suite = (&'static str, fn(&mut Bench) -> Outcome);
 
-const SUITES: [Suite; 9] = [
+const SUITES: [Suite; 10] = [
     ("nauty", nauty::run),
+    ("classes", classes::run),
     ("alloy", alloy::run),
     ("sequoia", sequoia::run),
     ("cpsat", cpsat::run),

@@ -7,12 +7,33 @@ use crate::harness::{Bench, Measured, Outcome, agree, heading, row};
 /// The work, our spec and scopes, and nauty's program with the arguments that make it only count.
 type Case<'a> = (&'a str, &'a str, &'a [&'a str], &'a str, &'a [&'a str]);
 
-const CASES: [Case<'_>; 5] = [
+const CASES: [Case<'_>; 14] = [
     ("connected graphs on 9", "connected-graphs", &["V=9"], "geng", &["-c", "-u", "9"]),
     ("connected graphs on 10", "connected-graphs", &["V=10"], "geng", &["-c", "-u", "10"]),
     ("triangle-free graphs on 11", "triangle-free", &["V=11"], "geng", &["-t", "-u", "11"]),
     ("6×6 matrices", "matrices", &["A=6", "B=6"], "genbg", &["-u", "6", "6"]),
     ("posets on 9", "posets", &["A=9"], "genposetg", &["9", "q"]),
+    (
+        "connected quartic graphs on 13",
+        "classes/quartic",
+        &["V=13"],
+        "geng",
+        &["-cu", "-d4", "-D4", "13"],
+    ),
+    (
+        "connected cubic graphs on 16",
+        "classes/cubic",
+        &["V=16"],
+        "geng",
+        &["-cu", "-d3", "-D3", "16"],
+    ),
+    ("trees on 18", "classes/trees", &["V=18"], "geng", &["-cu", "18", "17:17"]),
+    ("chordal graphs on 10", "classes/chordal", &["V=10"], "geng", &["-Tu", "10"]),
+    ("perfect graphs on 9", "classes/perfect", &["V=9"], "geng", &["-Pu", "9"]),
+    ("claw-free graphs on 11", "classes/claw-free", &["V=11"], "geng", &["-Fu", "11"]),
+    ("bipartite graphs on 12", "classes/bipartite", &["V=12"], "geng", &["-bu", "12"]),
+    ("graphs of girth 5 on 14", "classes/girth-5", &["V=14"], "geng", &["-tfu", "14"]),
+    ("2-connected graphs on 9", "classes/two-connected", &["V=9"], "geng", &["-Cu", "9"]),
 ];
 
 /// Runs the suite. The search visits every class; Burnside's lemma gets a row of its own.

@@ -6,10 +6,12 @@
 //! is left when its canonical atom is taken away, and by only one extension of each orbit of that
 //! parent's automorphisms. Cheap invariants settle nearly all of this without a labelling.
 
+mod degrees;
 mod demands;
 mod extensions;
 mod plan;
 mod profiles;
+mod sieve;
 mod symmetry;
 
 use super::groups::Groups;
@@ -24,13 +26,14 @@ use extensions::{Extensions, Next};
 use plan::Partial;
 pub(super) use plan::Plan;
 use profiles::Profiles;
+use sieve::Prober;
 use symmetry::Symmetry;
 
 impl Strategy for Plan {
     fn tree<'a>(&'a self, space: &'a Space<'a>, budget: &'a Budget) -> Box<dyn Tree + 'a> {
         let stage = |point| {
             Some(Box::new(Stage {
-                extensions: Extensions::new(self, point),
+                extensions: Extensions::new(self, point, budget),
                 symmetry: Symmetry::default(),
             }))
         };
@@ -44,6 +47,7 @@ impl Strategy for Plan {
             groups: Groups::new(space.options.store, budget),
             stages: (0..self.levels.len()).map(stage).collect(),
             included: Vec::new(),
+            prober: self.sieve.prober(false, budget),
         })
     }
 }
@@ -73,6 +77,7 @@ struct Augmentation<'a> {
     /// Each is taken out while its level is being walked.
     stages: Vec<Option<Box<Stage<'a>>>>,
     included: Vec<u64>,
+    prober: Prober<'a>,
 }
 
 impl Tree for Augmentation<'_> {
@@ -119,8 +124,10 @@ impl Augmentation<'_> {
                 return Ok(None);
             }
         }
-        if !self.cursor.settle()?
-            || branch.len() == self.plan.levels.len() && !self.cursor.is_model()?
+        // A sieve has passed each extension of the branch already.
+        if !self.plan.sieve.is_complete
+            && (!self.cursor.settle()?
+                || branch.len() == self.plan.levels.len() && !self.cursor.is_model()?)
         {
             return Ok(None);
         }
@@ -164,8 +171,8 @@ impl Augmentation<'_> {
         }
         self.disinherit(point + 1);
         // The last level draws the consequences of all clauses for itself.
-        let only_clauses_left =
-            point + 2 == self.plan.levels.len() && self.space.program.is_empty();
+        let is_sifted = self.plan.sieve.is_complete;
+        let only_clauses_left = point + 2 == self.plan.levels.len() && is_sifted;
         self.each_child(point, group, |this, extension, group| {
             let (mark, values) =
                 (this.cursor.mark(), Partial { set: extension, clear: !extension });
@@ -173,7 +180,7 @@ impl Augmentation<'_> {
                 true => this.plan.levels[point]
                     .literals(values)
                     .all(|literal| this.cursor.interval.assign(literal)),
-                false => this.assume(point, values) && this.cursor.settle()?,
+                false => this.assume(point, values) && (is_sifted || this.cursor.settle()?),
             };
             if possible {
                 this.grow(point + 1, group, results)?;
@@ -201,7 +208,7 @@ impl Augmentation<'_> {
                 included[cell / 64] |= 1 << (cell % 64);
             }
         };
-        if !self.space.program.is_empty() {
+        if !self.plan.sieve.is_complete {
             write_cells(&mut self.included, self.cursor.interval.plane(true));
             if !self.cursor.machine.accepts(&self.included)? {
                 self.cursor.counters.pruned += 1;
@@ -227,6 +234,9 @@ impl Augmentation<'_> {
         let mut stage = self.stages[point].take().expect("a level is walked once at a time");
         let Stage { extensions, symmetry } = &mut *stage;
         let mut walk = || {
+            if !extensions.start(&self.profiles, &self.cursor.interval) {
+                return Ok(());
+            }
             if !symmetry.find_twins(self.plan, &self.profiles, point, group.order) {
                 if !group.labelled {
                     self.label(point)?;
@@ -238,10 +248,10 @@ impl Augmentation<'_> {
                     &mut self.groups,
                 )?;
             }
-            extensions.start(&self.profiles, &self.cursor.interval, symmetry);
+            extensions.sort_along(symmetry);
             let mut useless = 0;
             loop {
-                match extensions.next(&mut self.profiles, symmetry, &mut self.cursor.counters) {
+                match extensions.next(&mut self.profiles, symmetry, &mut self.cursor.counters)? {
                     Next::Candidate { extension, rivals } => {
                         match self.accept(point, extension, rivals, symmetry)? {
                             Some(group) => {
@@ -253,6 +263,7 @@ impl Augmentation<'_> {
                         self.profiles.pop(point);
                     }
                     Next::Pause => useless = PATIENCE,
+                    Next::Again => {}
                     Next::Done => return Ok(()),
                 }
                 self.cursor.poll()?;
@@ -307,10 +318,40 @@ impl Augmentation<'_> {
         Ok(self.labeller.leads(point as u32).then_some(group))
     }
 
+    /// Drops the pending intervals that the sieve refutes, if so many extensions wait in them that
+    /// sifting those would cost more.
+    fn probe_pending(
+        &mut self,
+        point: usize,
+        pending: &mut Vec<(Partial, Partial)>,
+    ) -> Result<(), Stop> {
+        /// With this many open bits an interval may hold 32 batches; a probe costs about as much.
+        const WIDE: u32 = 12;
+        let levels = &self.plan.levels;
+        let open =
+            |values: Partial| (levels[point].bits & !(values.set | values.clear)).count_ones();
+        if self.space.remaining.is_empty() || pending.iter().all(|interval| open(interval.0) < WIDE)
+        {
+            return Ok(());
+        }
+        let values = |lane: usize, level: usize| match level.cmp(&point) {
+            std::cmp::Ordering::Less => {
+                Partial { set: self.profiles.words[level], clear: !self.profiles.words[level] }
+            }
+            std::cmp::Ordering::Equal => pending[lane].0,
+            std::cmp::Ordering::Greater => Partial::default(),
+        };
+        let mut possible = self.prober.may_hold(levels, pending.len(), values)?.into_iter();
+        pending.retain(|_| possible.next() == Some(true));
+        Ok(())
+    }
+
     /// Drops pending intervals, the smallest first, until one may hold a model.
     fn drop_hopeless(&mut self, point: usize, extensions: &mut Extensions<'_>) -> Result<(), Stop> {
+        if self.plan.sieve.is_complete {
+            return self.probe_pending(point, &mut extensions.pending);
+        }
         while self.space.options.prune
-            && !self.space.program.is_empty()
             && let Some(&(values, _)) = extensions.pending.last()
         {
             let mark = self.cursor.mark();

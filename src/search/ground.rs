@@ -5,21 +5,26 @@
 //! that would need one stays with the bit-matrix program, and gives just the clauses that it
 //! plainly implies.
 
-mod gates;
+mod distribute;
+mod numbers;
+mod paths;
+mod terms;
 mod translate;
 
 use rustc_hash::FxHashMap;
 
 use super::clauses::Clauses;
-use super::interval::{Interval, Literal, Unknown};
+use super::interval::{Cell, Interval, Literal, Unknown};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::logic::{Bounds, Expr, Logic, RelId};
-use gates::Gates;
-use translate::Translator;
+use distribute::Distribution;
+pub(super) use translate::{Context, Purpose, Translator};
 
-/// The most gate operations spent on one conjunct.
-const MAX_WORK: usize = 1 << 20;
+/// The most work, some hundredths of a second, spent on one conjunct.
+const MAX_WORK: usize = 1 << 21;
+/// The work for each cell that is enough for a conjunct such as symmetry, however it is worded.
+const LIGHT_WORK: usize = 48;
 /// The most clauses of a problem, counted before repeats are dropped.
 const MAX_CLAUSES: u64 = 200_000;
 /// Past this many words of cells, the table of watches would outweigh the gain.
@@ -37,6 +42,7 @@ pub(super) struct Grounder<'a> {
     pub functions: Vec<RelId>,
     /// Whether the clauses still have a model, as far as propagation tells.
     pub consistent: bool,
+    aliases: FxHashMap<Cell, Literal>,
     seen: Interner<Literal>,
 }
 
@@ -58,6 +64,7 @@ impl<'a> Grounder<'a> {
             clauses,
             functions: Vec::new(),
             consistent: true,
+            aliases: FxHashMap::default(),
             seen,
         }
     }
@@ -67,7 +74,11 @@ impl<'a> Grounder<'a> {
         if self.interval.plane(true).len() > MAX_WORDS {
             return Ok(());
         }
-        conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct));
+        let cells: usize = self.unknowns.iter().map(|unknown| unknown.shape.tuples()).sum();
+        let light = (LIGHT_WORK * cells).min(MAX_WORK);
+        conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct, light));
+        self.find_aliases();
+        conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct, MAX_WORK));
         if self.consistent && self.functions.is_empty() {
             let unknowns = self.unknowns.iter().filter(|unknown| unknown.shape.tuples() > 0);
             self.functions = unknowns
@@ -76,40 +87,59 @@ impl<'a> Grounder<'a> {
                 .collect();
         }
         if !self.functions.is_empty() {
-            conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct));
+            conjuncts.retain(|&conjunct| !self.add_conjunct(conjunct, MAX_WORK));
             self.add_pigeonhole_clauses();
         }
         self.budget.poll()
     }
 
+    /// Finds the cells that their mirror images decide, as in a graph or a tournament. Without this
+    /// a forbidden subgraph would give a clause for each way of directing its edges.
+    fn find_aliases(&mut self) {
+        for unknown in self.unknowns {
+            let &[size, same] = &unknown.dimensions[..] else { continue };
+            let pairs = (0..size.min(same)).flat_map(|high| (0..high).map(move |low| (low, high)));
+            for (low, high) in pairs.take_while(|_| self.budget.poll().is_ok()) {
+                let (cell, mirror) = (unknown.cell(&[low, high]), unknown.cell(&[high, low]));
+                if !self.consistent || self.interval.value(cell).is_some() {
+                    continue;
+                }
+                let follows = [true, false].map(|value| {
+                    let literals = [Literal::new(cell, value)];
+                    self.clauses.supposing(&mut self.interval, literals, |seen| seen.value(mirror))
+                });
+                match follows.map(Option::flatten) {
+                    [Some(value), Some(other)] if value != other => {
+                        self.aliases.insert(mirror, Literal::new(cell, value));
+                    }
+                    // All pairs of a block are alike, so the others are not worth a try.
+                    _ if self.aliases.is_empty() && high > 2 => break,
+                    _ => {}
+                }
+            }
+        }
+    }
+
     /// Whether the clauses now say all that the conjunct says.
-    fn add_conjunct(&mut self, conjunct: Expr) -> bool {
+    fn add_conjunct(&mut self, conjunct: Expr, work: usize) -> bool {
         if !self.consistent {
             return true;
         }
-        let mut translator = Translator {
-            logic: self.logic,
-            bounds: self.bounds,
-            unknowns: self.unknowns,
-            interval: &self.interval,
-            functions: &self.functions,
-            budget: self.budget,
-            gates: Gates::new(),
-            work_left: MAX_WORK,
-            atoms: FxHashMap::default(),
-            known: FxHashMap::default(),
-        };
+        let Grounder { logic, bounds, unknowns, budget, .. } = *self;
+        let (interval, functions, aliases) = (&self.interval, &self.functions[..], &self.aliases);
+        let context = Context { logic, bounds, unknowns, interval, functions, aliases, budget };
+        let mut translator = Translator::new(context, Purpose::Clauses, work);
         let Some(gate) = translator.formula(conjunct) else { return false };
-        let Translator { gates, work_left, .. } = translator;
+        let Translator { circuit, cells, work_left, .. } = translator;
         // Far more clauses than gates is the start of an exponential blow-up.
-        let allowed = MAX_CLAUSES
-            .saturating_sub(self.seen.len() as u64)
-            .min(4 * (MAX_WORK - work_left) as u64);
-        let outcome = gates.yield_of(gate);
+        let allowed =
+            MAX_CLAUSES.saturating_sub(self.seen.len() as u64).min(8 * (work - work_left) as u64);
+        let distribution = Distribution::new(&circuit, &cells, gate);
+        let outcome = distribution.yield_of(gate);
         if outcome.clauses > allowed {
             return false;
         }
-        gates.distribute(gate, &mut |clause| self.add_clause(clause));
+        distribution.distribute(&mut |clause| self.add_clause(clause));
         self.consistent &= self.clauses.propagate(&mut self.interval);
         outcome.complete
     }

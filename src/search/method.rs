@@ -43,7 +43,7 @@ pub(super) fn run(
         method => method == Method::Augmentation,
     };
     let augmentation = match options.eliminate_isomorphs && may_augment {
-        true => augment::Plan::new(space),
+        true => augment::Plan::new(space, budget)?,
         false => None,
     };
     if options.eliminate_isomorphs && by_cosets(space, augmentation.is_some(), goal, budget, total)?

@@ -4,12 +4,11 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Expr, Logic, Node, Quantifier};
 
-/// The conjuncts of the constraints, without `Restrict`, `Connected` and `Forest`.
+/// The conjuncts of the constraints, without `Restrict`.
 ///
 /// A join with a product goes one factor at a time, so `(x, y) . op` builds no pairs.
 pub(super) fn normalise(logic: &mut Logic, constraints: &[Expr]) -> Vec<Expr> {
     let all = logic.and(constraints);
-    let all = logic.expand_graph_predicates(all);
     let all = logic.rewrite(all, &mut FxHashMap::default(), &mut |logic, _, expr| match *logic
         .node(expr)
     {

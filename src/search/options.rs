@@ -17,7 +17,8 @@ pub enum Walk {
 
 /// How a search meets each isomorphism class once. A method that cannot take a problem is replaced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Method {
+#[non_exhaustive]
+pub enum Method {
     /// The one that suits the problem
     #[default]
     Auto,

@@ -28,7 +28,8 @@ pub(super) struct Space<'a> {
     /// The bounds, narrowed by the clauses.
     pub root: Interval,
     pub clauses: Clauses,
-    /// The conjuncts that the clauses do not say.
+    /// The conjuncts that the clauses do not say, and the same as a program.
+    pub remaining: Vec<Expr>,
     pub program: Program,
 }
 
@@ -74,6 +75,9 @@ impl<'a> Space<'a> {
             budget.stats().add("intervals pruned", 1);
             return Ok(None);
         }
+        let remaining = logic.and(&conjuncts);
+        let expanded = logic.expand_graph_predicates(remaining);
+        let remaining = std::mem::replace(&mut conjuncts, normalise(&mut logic, &[expanded]));
         vectorise(&mut logic, &mut conjuncts);
         let program = Program::compile(&logic, &problem.bounds, &unknowns, &conjuncts, budget)?;
         // Where more tuples can only help, the models lie at the top of the lattice.
@@ -99,6 +103,7 @@ impl<'a> Space<'a> {
             functions,
             root,
             clauses,
+            remaining,
             program,
         }))
     }

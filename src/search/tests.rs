@@ -271,7 +271,7 @@ fn both_methods_agree_on_random_binary_structures_past_brute_force() {
             .unwrap();
         split::run(
             &space,
-            &augment::Plan::new(&space).unwrap(),
+            &augment::Plan::new(&space, &budget).unwrap().unwrap(),
             Goal::Count,
             &budget,
             &mut augmented,

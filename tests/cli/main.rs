@@ -5,6 +5,7 @@ mod alloy;
 mod another;
 mod bisimulation;
 mod bounded;
+mod classes;
 mod first_order;
 mod graph_files;
 mod graph_questions;

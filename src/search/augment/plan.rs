@@ -9,7 +9,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::search::interval::{Cell, Literal};
+use super::degrees::{Degrees, degrees};
+use super::sieve::Sieve;
+use crate::budget::{Budget, Stop};
+use crate::search::interval::{Cell, Interval, Literal};
 use crate::search::matrix::ones;
 use crate::search::space::Space;
 
@@ -74,9 +77,23 @@ pub(super) struct Level {
     /// The first `inherited` of them ask the same of all structures with one parent.
     pub clauses: Vec<Clause>,
     pub inherited: usize,
+    pub degrees: Degrees,
 }
 
 impl Level {
+    /// The bits that an interval decides.
+    #[inline]
+    pub fn values(&self, interval: &Interval) -> Partial {
+        let mut values = Partial::default();
+        for bit in ones(self.bits) {
+            let has = |value| {
+                u64::from(interval.has(Literal::new(self.meanings[bit].cells[0], value))) << bit
+            };
+            values.merge(Partial { set: has(true), clear: has(false) });
+        }
+        values
+    }
+
     /// The values of the cells that some bits of an extension stand for.
     #[inline]
     pub fn literals(&self, values: Partial) -> impl Iterator<Item = Literal> {
@@ -94,6 +111,7 @@ pub(in crate::search) struct Plan {
     pub(super) layers: usize,
     /// The first bit of each layer: shifted by a point, all bits about that point.
     pub(super) column: u64,
+    pub(super) sieve: Sieve,
 }
 
 /// The cells of one relation that differ only in which one or two points they have.
@@ -134,7 +152,15 @@ fn patterns(space: &Space<'_>) -> Option<BTreeMap<Pattern, BTreeMap<Vec<usize>, 
 
 impl Plan {
     /// The plan, if every open cell has one or two points and a profile fits in a word.
-    pub fn new(space: &Space<'_>) -> Option<Plan> {
+    pub fn new(space: &Space<'_>, budget: &Budget) -> Result<Option<Plan>, Stop> {
+        let Some(mut plan) = Plan::lay_out(space) else { return Ok(None) };
+        plan.sieve = Sieve::new(space, &plan.levels, budget);
+        let degrees = degrees(space, &plan.levels, plan.layers, &plan.sieve, budget)?;
+        plan.levels.iter_mut().zip(degrees).for_each(|(level, degrees)| level.degrees = degrees);
+        budget.poll().map(|()| Some(plan))
+    }
+
+    fn lay_out(space: &Space<'_>) -> Option<Plan> {
         let blocks = space.points.blocks();
         let size = Some(blocks.len()).filter(|size| (1..=MAX_POINTS).contains(size))?;
         let (mut root, mut clauses) = (space.root.clone(), space.clauses.clone());
@@ -216,7 +242,7 @@ impl Plan {
             level.clauses.dedup();
             level.inherited = level.clauses.partition_point(|clause| !clause.recent);
         }
-        Some(Plan { levels, layers, column })
+        Some(Plan { levels, layers, column, sieve: Sieve::default() })
     }
 }
 

@@ -87,6 +87,20 @@ impl<'a> Profiles<'a> {
             .fold(self.sums[point], u64::wrapping_add)
     }
 
+    /// A finer hash, of what a point shares with each of the first `count`. It tells apart the points
+    /// of most regular graphs, by their triangles and squares.
+    #[inline(always)]
+    pub fn second_invariant(&self, point: usize, count: usize) -> u64 {
+        let ours = self.words[point] & self.layered;
+        let towards = |other: usize| {
+            let shared = u64::from((ours & self.words[other]).count_ones());
+            let mixed = (self.sums[other] ^ shared << 8 ^ ours >> other & self.plan.column)
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+        };
+        (0..count.min(MAX_POINTS)).map(towards).fold(0, u64::wrapping_add)
+    }
+
     /// Whether exchanging two points of one block is an automorphism.
     #[inline(always)]
     pub fn are_twins(&self, a: usize, b: usize) -> bool {
