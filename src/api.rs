@@ -34,7 +34,7 @@ pub use crate::regular::Method;
 pub use crate::report::answer::Style;
 pub use crate::report::picture::{Picture, View};
 pub use crate::sat::SolverKind;
-pub use crate::search::Walk;
+pub use crate::search::{Method as SearchMethod, Walk};
 pub use crate::solve::bounded::{Engine, Fill};
 pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Variation, Verdict};
 pub use answers::Numbered;

@@ -1,6 +1,6 @@
 //! The minimal automaton beside the trie, and on the sets that the thesis could not reach.
 
-use crate::harness::{Bench, Measured, Outcome};
+use crate::harness::{Bench, Measured, Outcome, agree};
 
 /// Runs the suite. `remo perms bench` itself fails unless its stores walk the same complement.
 pub fn run(bench: &mut Bench) -> Outcome {
@@ -36,6 +36,50 @@ pub fn run(bench: &mut Bench) -> Outcome {
             let run = stores(bench, &format!("--degree {degree} --percent {percent} {options}"))?;
             let [time, memory] = cost(&run, 0)?;
             println!("| {work} | {time:.1} | {memory:.0} | {:.0} |", run.peak_bytes as f64 / 1e6);
+        }
+    }
+    combinations(bench)
+}
+
+/// ReMo's method with two stores, beside the default and the method that would run without it.
+fn combinations(bench: &Bench) -> Outcome {
+    println!("\n| work | classes | default, s | automaton, s | trie, s | without ReMo's, s |");
+    println!("| --- | ---: | ---: | ---: | ---: | ---: |");
+    for (spec, other) in [
+        ("partitions", "augmentation"),
+        ("seatings", "augmentation"),
+        ("permutation-and-partition", "tables"),
+    ] {
+        for degree in [8, 10] {
+            let work = format!("{spec} on {degree}");
+            if !bench.wants(&work) {
+                continue;
+            }
+            let count = |options: &[&str]| {
+                let mut command = bench.impatient(&bench.options.remo);
+                command.args(["count", "--json", "--jobs", "1", "--scope", &format!("A={degree}")]);
+                command.arg(bench.project_file(&format!("specs/combinations/{spec}.remo")));
+                command.args(options);
+                command
+            };
+            let runs = bench.in_turns([
+                &mut count(&[]),
+                &mut count(&["--search", "cosets"]),
+                &mut count(&["--search", "cosets", "--store", "trie"]),
+                &mut count(&["--search", other]),
+            ])?;
+            let classes = |run: &Measured| run.json()["classes"].as_str().map(str::to_owned);
+            let expected = runs.iter().find_map(classes);
+            print!("| {work} | {} |", expected.as_deref().unwrap_or(""));
+            for run in &runs {
+                if run.cpu + 0.1 >= f64::from(bench.options.patience) {
+                    print!(" over {} |", bench.options.patience);
+                } else {
+                    agree(&work, classes(run), expected.clone())?;
+                    print!(" {:.3} |", run.cpu);
+                }
+            }
+            println!();
         }
     }
     Ok(())

@@ -21,6 +21,8 @@ pub enum Sets {
     Subgroups,
     /// The automorphism groups that some enumerations meet
     Searches,
+    /// The permutations that ReMo's method avoids: whole counts of specs with several unknowns
+    Combinations,
 }
 
 /// What to measure. Each field is the option of that name of `remo perms bench`, and an empty list
@@ -101,15 +103,16 @@ impl StoreBenchmark {
         budget: &Budget,
         trials: &mut Vec<Trial>,
     ) -> Result<(), Error> {
-        let mut run = |workload: Workload| -> Result<(), Stop> {
-            let method = Method {
-                contenders: contenders.to_vec(),
-                suffix: self.suffix,
-                batch: self.batch.max(1) as usize,
-                rounds: self.rounds.unwrap_or(if workload.degree > 10 { 1 } else { 3 }).max(1),
-                // The last quarter is for the store to grow in.
-                max_bytes: (self.max_memory.saturating_sub(resident_bytes()) / 4 * 3) as usize,
-            };
+        let method = |degree: usize| Method {
+            contenders: contenders.to_vec(),
+            suffix: self.suffix,
+            batch: self.batch.max(1) as usize,
+            rounds: self.rounds.unwrap_or(if degree > 10 { 1 } else { 3 }).max(1),
+            // The last quarter is for the store to grow in.
+            max_bytes: (self.max_memory.saturating_sub(resident_bytes()) / 4 * 3) as usize,
+        };
+        let run = |workload: Workload, trials: &mut Vec<Trial>| -> Result<(), Stop> {
+            let method = method(workload.degree);
             for &order in or_default(&self.order, &[Order::Sorted, Order::Shuffled]) {
                 trials.push(method.trial(&workload, order, budget)?);
             }
@@ -123,18 +126,24 @@ impl StoreBenchmark {
                 Sets::Random => {
                     for &degree in or_default(&self.degree, &[8, 9, 10, 11]) {
                         for &percent in or_default(&self.percent, &[10.0, 25.0, 40.0, 65.0, 80.0]) {
-                            run(Workload::random(degree.into(), percent, self.seed))?;
+                            run(Workload::random(degree.into(), percent, self.seed), trials)?;
                         }
                     }
                 }
                 Sets::Subgroups => {
                     for &degree in or_default(&self.degree, &[10]) {
                         let workloads = Workload::subgroups(degree.into(), self.seed);
-                        workloads.into_iter().try_for_each(&mut run)?;
+                        workloads.into_iter().try_for_each(|workload| run(workload, trials))?;
                     }
                 }
                 Sets::Searches => {
-                    searches::workloads(self.seed, budget)?.into_iter().try_for_each(&mut run)?
+                    let workloads = searches::workloads(self.seed, budget)?;
+                    workloads.into_iter().try_for_each(|workload| run(workload, trials))?
+                }
+                Sets::Combinations => {
+                    for &degree in or_default(&self.degree, &[7]) {
+                        searches::combine(&method(degree.into()), degree.into(), budget, trials)?;
+                    }
                 }
             }
         }

@@ -10,7 +10,7 @@ use super::context::Context;
 use super::status::Failure;
 use super::watch;
 use crate::api::{
-    Diagnostic, Engine, Options, Picture, Question, SolverKind, Spec, StoreKind, Walk,
+    Diagnostic, Engine, Options, Picture, Question, SearchMethod, SolverKind, Spec, StoreKind, Walk,
 };
 pub(super) use fixed::{Fixed, GraphReading};
 pub(super) use single::Single;
@@ -23,6 +23,9 @@ struct Choice {
     /// Which engine answers; an option that belongs to one engine chooses it
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
+    /// Search: how each isomorphism class is met once [default: auto]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    search: Option<SearchMethod>,
     /// Search: the order of the walk [default: from the signs of each unknown]
     #[arg(long, value_enum)]
     walk: Option<Walk>,
@@ -121,10 +124,12 @@ impl Asking {
         own: Options,
         context: &Context,
     ) -> Result<Question<'a>, Diagnostic> {
-        let Choice { engine, walk, store, no_prune, no_symmetry, no_burnside, solver, certify } =
-            self.choice;
+        let Choice {
+            engine, walk, store, no_prune, no_symmetry, no_burnside, solver, certify, ..
+        } = self.choice;
         let options = Options {
             engine,
+            search: self.choice.search,
             walk,
             store,
             no_prune,

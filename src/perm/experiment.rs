@@ -86,9 +86,17 @@ pub(crate) struct Trial {
     pub degree: usize,
     pub percent: Option<f64>,
     pub order: Order,
-    pub stored: u64,
+    /// `None` for a whole search, whose `complement` is its number of classes.
+    pub stored: Option<u64>,
     pub complement: u64,
     pub costs: Vec<(Contender, Option<Cost>)>,
+}
+
+impl Trial {
+    /// What a contender cost, if it took part.
+    pub fn cost_of(&self, contender: Contender) -> Option<Option<Cost>> {
+        self.costs.iter().find(|cost| cost.0 == contender).map(|cost| cost.1)
+    }
 }
 
 /// The length of a sequence of permutations, and a hash that depends on their order.
@@ -200,8 +208,45 @@ impl Method {
             degree: workload.degree,
             percent: workload.percent(),
             order,
-            stored: workload.stored(),
+            stored: Some(workload.stored()),
             complement: workload.complement(),
+            costs,
+        })
+    }
+
+    /// Measures a whole search with each store in turns, and fails unless all count the same.
+    pub fn search_trial(
+        &self,
+        set: &str,
+        degree: usize,
+        count: impl Fn(StoreKind) -> Result<u64, Stop>,
+    ) -> Result<Trial, Stop> {
+        let (mut costs, mut agreed) = (Vec::new(), None);
+        for &contender in &self.contenders {
+            let Contender::Store(kind) = contender else { continue };
+            let mut best: Option<Cost> = None;
+            for _ in 0..self.rounds {
+                let mut cost = Cost::default();
+                let (classes, peak_bytes) =
+                    crate::memory::peak_during(|| timed(&mut cost.walk, || count(kind)));
+                let classes = classes?;
+                if classes != *agreed.get_or_insert(classes) {
+                    return Err(Stop::Fault(format!("`{contender}` has another count of {set}")));
+                }
+                if best.is_none_or(|best| cost.seconds() < best.seconds()) {
+                    best = Some(Cost { peak_bytes, ..cost });
+                }
+            }
+            costs.push((contender, best));
+        }
+        let (set, complement) = (set.to_owned(), agreed.unwrap_or(0));
+        Ok(Trial {
+            set,
+            degree,
+            percent: None,
+            order: Order::Sorted,
+            stored: None,
+            complement,
             costs,
         })
     }
@@ -311,7 +356,7 @@ mod tests {
             for workload in workloads.chain([Workload::random(degree, 40.0, 1)]) {
                 let trial = method.trial(&workload, Order::Shuffled, &Budget::default()).unwrap();
                 let fits = |position: usize| trial.costs[position].1.is_some();
-                assert!(fits(4) && fits(0) == (trial.stored < 2000), "{trial:?}");
+                assert!(fits(4) && fits(0) == (trial.stored < Some(2000)), "{trial:?}");
             }
         }
     }

@@ -47,7 +47,7 @@ fn rows(trials: &[Trial]) -> impl Iterator<Item = [Value; COLUMNS.len()]> {
                 json!(trial.percent),
                 json!(trial.order.to_string()),
                 json!(contender.to_string()),
-                json!(trial.stored.to_string()),
+                json!(trial.stored.map(|stored| stored.to_string())),
                 json!(trial.complement.to_string()),
                 json!(cost.map(|cost| cost.seconds())),
                 json!(cost.map(|cost| cost.build.as_secs_f64())),
@@ -83,7 +83,7 @@ pub(crate) fn write_csv(out: &mut dyn Write, trials: &[Trial]) -> io::Result<()>
 
 /// Writes a Markdown table for time and one for memory, and then where each contender loses most.
 pub(crate) fn write_tables(out: &mut dyn Write, trials: &[Trial]) -> io::Result<()> {
-    let Some(first) = trials.first() else { return Ok(()) };
+    let Some(first) = trials.iter().max_by_key(|trial| trial.costs.len()) else { return Ok(()) };
     let contenders = || first.costs.iter().map(|&(contender, _)| contender);
     let width = trials.iter().map(|trial| trial.set.chars().count()).fold(11, usize::max);
     for measure in &MEASURES {
@@ -97,9 +97,13 @@ pub(crate) fn write_tables(out: &mut dyn Write, trials: &[Trial]) -> io::Result<
         )?;
         for trial in trials {
             write!(out, "| {:width$} | {:8} |", trial.set, trial.order)?;
-            for (_, cost) in &trial.costs {
-                let shown = cost.map(|cost| (measure.show)((measure.of)(&cost)));
-                write!(out, " {:>9} |", shown.as_deref().unwrap_or("too large"))?;
+            for contender in contenders() {
+                let shown = match trial.cost_of(contender) {
+                    Some(Some(cost)) => (measure.show)((measure.of)(&cost)),
+                    Some(None) => "too large".to_owned(),
+                    None => String::new(),
+                };
+                write!(out, " {shown:>9} |")?;
             }
             writeln!(out)?;
         }
@@ -107,8 +111,8 @@ pub(crate) fn write_tables(out: &mut dyn Write, trials: &[Trial]) -> io::Result<
     }
     if first.costs.len() > 1 {
         writeln!(out, "All that finished walked the same complements. Where each loses most:\n")?;
-        for (position, contender) in contenders().enumerate() {
-            let losses = MEASURES.each_ref().map(|measure| worst_loss(trials, position, measure));
+        for contender in contenders() {
+            let losses = MEASURES.each_ref().map(|measure| worst_loss(trials, contender, measure));
             writeln!(out, "- {contender}: {}", losses.join("; "))?;
         }
     }
@@ -116,14 +120,14 @@ pub(crate) fn write_tables(out: &mut dyn Write, trials: &[Trial]) -> io::Result<
 }
 
 /// The trial in which a contender is furthest from the best, in words.
-fn worst_loss(trials: &[Trial], position: usize, measure: &Measure) -> String {
+fn worst_loss(trials: &[Trial], contender: Contender, measure: &Measure) -> String {
     let ratio_to_best = |trial: &Trial| -> Option<(f64, Contender)> {
         let finished = trial
             .costs
             .iter()
             .filter_map(|(name, cost)| Some(((measure.of)(cost.as_ref()?), *name)));
         let (least, best) = finished.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let own = trial.costs[position].1.map_or(f64::INFINITY, |cost| (measure.of)(&cost));
+        let own = trial.cost_of(contender)?.map_or(f64::INFINITY, |cost| (measure.of)(&cost));
         Some((own / least, best))
     };
     let losses = trials.iter().filter_map(|trial| Some((ratio_to_best(trial)?, trial)));

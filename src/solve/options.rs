@@ -23,6 +23,8 @@ use crate::search::{self, Walk};
 pub struct Options {
     /// Which engine answers. Under `Auto`, an option that belongs to one engine chooses it.
     pub engine: Engine,
+    /// Search: how each class is met once.
+    pub search: Option<search::Method>,
     /// Search: the order of the walk.
     pub walk: Option<Walk>,
     /// Search: where permutations are kept.
@@ -83,8 +85,12 @@ impl Options {
         let Options { walk, store, no_prune, no_symmetry, no_burnside, solver, certify, .. } =
             *self;
         let shard = self.shard.map_or_else(Shard::default, |(index, parts)| Shard { index, parts });
-        let tunes_search =
-            walk.is_some() || store.is_some() || no_prune || no_symmetry || no_burnside;
+        let tunes_search = self.search.is_some()
+            || walk.is_some()
+            || store.is_some()
+            || no_prune
+            || no_symmetry
+            || no_burnside;
         let engine = match self.engine {
             Engine::Auto if certify || solver.is_some() => Engine::Sat,
             Engine::Auto if tunes_search => Engine::Search,
@@ -98,6 +104,7 @@ impl Options {
             return Err(Diagnostic::new("the automaton engine does not split its work by --shard"));
         }
         let search = search::Options {
+            method: self.search.unwrap_or_default(),
             walk,
             store: store.unwrap_or(StoreKind::Automaton),
             prune: !no_prune,

@@ -100,6 +100,24 @@ fn the_benchmark_takes_its_groups_from_real_searches() {
 }
 
 #[test]
+fn the_benchmark_runs_remos_method_with_each_store() {
+    let answer = remo("perms bench --sets combinations --degree 5 --rounds 1 --json").json();
+    let rows = answer["rows"].as_array().unwrap();
+    assert_eq!(rows.len(), 3 * 5);
+    // OEIS A007716.
+    assert!(rows[..5].iter().all(|row| row["complement"] == "91"), "{answer}");
+}
+
+#[test]
+fn remos_method_can_be_chosen_with_any_store() {
+    let run = remo(
+        "count specs/combinations/partitions.remo --scope A=6 --search remo --store trie --stats --json",
+    );
+    assert_eq!(run.json()["classes"], "298");
+    assert!(run.err.contains("search method: double cosets"), "{}", run.err);
+}
+
+#[test]
 fn the_benchmark_is_also_a_table_a_csv_file_and_a_plot() {
     let scratch = Scratch::with(&[("plot.svg", "")]);
     let run = scratch.remo("perms bench --sets subgroups --degree 6 --order sorted -o plot.svg");

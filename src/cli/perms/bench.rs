@@ -16,7 +16,7 @@ Examples:
   remo perms bench --sets subgroups,searches -o plot.svg
   remo perms bench --degree 12 --percent 25 --store automaton,bits --csv")]
 pub(super) struct Args {
-    /// The degrees [default: 8,9,10,11 for random sets, 10 for subgroups]
+    /// The degrees [default: 8,9,10,11 for random sets, 10 for subgroups, 7 for combinations]
     #[arg(long, value_name = "N,...", value_delimiter = ',',
         value_parser = clap::value_parser!(u8).range(1..=StoreBenchmark::MAX_DEGREE as i64))]
     degree: Vec<u8>,

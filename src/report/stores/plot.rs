@@ -33,8 +33,13 @@ pub(crate) fn write_plot(out: &mut dyn Write, trials: &[Trial]) -> io::Result<()
 <title>Permutation stores: building a set and walking its complement</title>
 <rect width="100%" height="100%" fill="white"/>"#
     )?;
-    for (position, &(contender, _)) in
-        trials.iter().take(1).flat_map(|trial| &trial.costs).enumerate()
+    for (position, &(contender, _)) in trials
+        .iter()
+        .map(|trial| &trial.costs)
+        .max_by_key(|costs| costs.len())
+        .into_iter()
+        .flatten()
+        .enumerate()
     {
         let x = left + 100 * position;
         mark(out, contender, (x + 6) as f64, 16, &contender.to_string())?;
