@@ -21,6 +21,7 @@ mod list;
 mod lower;
 mod meters;
 mod moves;
+mod orbits;
 mod plan;
 mod program;
 mod reach;
@@ -38,7 +39,7 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use crate::budget::{Budget, Stop};
-use crate::graph::term::{Placement, Term};
+use crate::graph::term::{Operation, Placement, Term};
 use crate::graph::{Graph, decomposition::Decomposition};
 use crate::logic::{Binder, Bound, Expr, Model, Objective, Problem, RelId, Sense, TupleSet};
 use cases::Clause;
@@ -48,6 +49,7 @@ use lower::Lowered;
 use plan::Planner;
 use program::Program;
 pub(crate) use reach::Family;
+use representative::Pruning;
 use run::Run;
 pub(crate) use sketch::Sketch;
 
@@ -123,7 +125,8 @@ pub(crate) fn optimise(
 
 /// The number of models.
 pub(crate) fn count(question: Question<'_>, budget: &Budget) -> Result<BigUint, Stop> {
-    let counts = question.lower(None, budget)?.run(question, false, budget, tally::count)?;
+    let counts =
+        question.lower(None, budget)?.run(question, Purpose::Count, budget, tally::count)?;
     Ok(counts.into_iter().map(|(_, count)| count).sum())
 }
 
@@ -134,7 +137,7 @@ pub(crate) fn count_by(
     budget: &Budget,
 ) -> Result<Vec<(i128, BigUint)>, Stop> {
     let term = Objective { sense: Sense::Minimize, value };
-    question.lower(Some(term), budget)?.run(question, false, budget, tally::count)
+    question.lower(Some(term), budget)?.run(question, Purpose::Count, budget, tally::count)
 }
 
 /// The probability of a model, if each atom is in each unknown set with its own probability.
@@ -147,7 +150,7 @@ pub(crate) fn probability(
 ) -> Result<Vec<(i128, f64)>, Stop> {
     question.lower(by.map(|value| Objective { sense: Sense::Minimize, value }), budget)?.run(
         question,
-        false,
+        Purpose::Weigh,
         budget,
         |run| {
             let coins = run.goal.unknowns.iter().map(|&(id, bit)| {
@@ -167,7 +170,7 @@ pub(crate) fn enumerate(
     sink: &mut dyn FnMut(Model) -> ControlFlow<()>,
 ) -> Result<(), Stop> {
     let lowered = question.lower(None, budget)?;
-    lowered.run(question, true, budget, |run| {
+    lowered.run(question, Purpose::Walk, budget, |run| {
         list::each(run, |labels| sink(lowered.restore(run.goal.model(run.problem, labels))))
     })
 }
@@ -205,10 +208,23 @@ pub(crate) fn smallest(
 pub(crate) fn sketch(question: Question<'_>, budget: &Budget) -> Result<Sketch, Stop> {
     Lowered::without_colours(question.problem, None, budget)?.run(
         question,
-        true,
+        Purpose::Sketch,
         budget,
         sketch::of,
     )
+}
+
+/// What is done with the runs of a machine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Cheapest,
+    Count,
+    /// Each atom has its own weight in each set.
+    Weigh,
+    /// They are walked, so every plan is kept.
+    Walk,
+    /// The same without the meters, which are no part of the automaton.
+    Sketch,
 }
 
 impl Lowered<'_> {
@@ -216,14 +232,14 @@ impl Lowered<'_> {
     fn run<T>(
         &self,
         question: Question<'_>,
-        keep_plans: bool,
+        purpose: Purpose,
         budget: &Budget,
         work: impl FnOnce(&Run<'_>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         let (question, clauses) = (question.on(&self.problem), cases::plain(&self.problem));
         question.run(
             question.request(&clauses, self.objective, Runs::Unique),
-            keep_plans,
+            purpose,
             budget,
             work,
         )
@@ -254,7 +270,7 @@ impl<'a> Question<'a> {
     /// The atoms that satisfy a formula without unknowns, in one pass up the graph and one down.
     fn select(self, binder: Binder, formula: Expr, budget: &Budget) -> Result<TupleSet, Stop> {
         let clauses = [Clause::Open(binder, true), Clause::Assert(formula, true)];
-        self.run(self.request(&clauses, None, Runs::Any), true, budget, |run| {
+        self.run(self.request(&clauses, None, Runs::Any), Purpose::Walk, budget, |run| {
             Ok(list::union(run)?.members(run.goal.witnesses[0].1))
         })
     }
@@ -266,7 +282,7 @@ impl<'a> Question<'a> {
         objective: Option<Objective>,
         budget: &Budget,
     ) -> Result<Option<(Model, i128)>, Stop> {
-        self.run(self.request(clauses, objective, Runs::Any), false, budget, |run| {
+        self.run(self.request(clauses, objective, Runs::Any), Purpose::Cheapest, budget, |run| {
             Ok(best::cheapest(run)?
                 .map(|(labels, cost)| (run.goal.model(self.problem, &labels), cost)))
         })
@@ -276,12 +292,15 @@ impl<'a> Question<'a> {
     fn run<T>(
         self,
         request: Request<'_>,
-        keep_plans: bool,
+        purpose: Purpose,
         budget: &Budget,
         work: impl FnOnce(&Run<'_>) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         let Question { problem, graph, decomposition, jobs } = self;
-        let (goal, machine) = request.compile()?;
+        let (mut goal, mut machine) = request.compile()?;
+        if purpose == Purpose::Sketch {
+            goal.meters = meters::Meters::default();
+        }
         if decomposition.width() >= letter::MAX_SLOTS {
             let most = letter::MAX_SLOTS - 1;
             return Err(Stop::Limit(format!("the automaton engine takes widths up to {most}")));
@@ -293,9 +312,22 @@ impl<'a> Question<'a> {
         } else {
             Term::new(graph, decomposition, placement, budget)?
         };
-        let Program { steps, words } = Program::new(&term, &machine, &goal.given, budget)?;
+        // A join would count a pair of orbits once for each way in which they fit.
+        let renames = machine.orbits.pay(decomposition.width())
+            && match purpose {
+                Purpose::Cheapest => true,
+                Purpose::Count => !term.operations().contains(&Operation::Parallel),
+                Purpose::Weigh | Purpose::Walk | Purpose::Sketch => false,
+            };
+        if renames {
+            machine.top.visible = letter::Label::MAX;
+            budget.stats().add("runs up to renaming", 1);
+        }
+        let program = Program::new(&term, &machine, &goal.given, renames, budget)?;
+        let (pruned_rows, Program { steps, words }) = (Pruning::least_rows(&program), program);
         drop(term);
-        let planner = Planner::new(machine, words, keep_plans).into();
-        work(&Run { problem, goal: &goal, steps: &steps, planner, jobs, budget })
+        let planner =
+            Planner::new(machine, words, matches!(purpose, Purpose::Walk | Purpose::Sketch)).into();
+        work(&Run { problem, goal: &goal, steps: &steps, planner, jobs, pruned_rows, budget })
     }
 }

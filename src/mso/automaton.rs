@@ -4,11 +4,13 @@
 //! fly-automata they compute each transition at its first use. Every state is a short sequence of
 //! words, interned; a state whose verdict no context can change collapses to one of two sinks.
 
+mod clique;
 mod count;
 mod guesser;
 mod instances;
 mod partition;
 mod paths;
+mod swap;
 
 use super::letter::{Action, Label, Letter, ones};
 use crate::automata::Interner;
@@ -16,11 +18,13 @@ use crate::automata::lazy::{
     Acceptance, Automaton, Cache, Complement, Connective, Product, Subsets,
 };
 use crate::budget::{Budget, Stop};
+pub(super) use clique::Clique;
 pub(super) use count::Counter;
 pub(super) use guesser::{Guesser, Guesses};
 use instances::{Parts, Rows, Symbol, Whole};
 pub(super) use partition::{Partition, Shape};
 pub(super) use paths::Closure;
+pub(super) use swap::Swap;
 
 /// A state of one automaton.
 pub(super) type State = u32;
@@ -59,6 +63,7 @@ pub(super) enum Kind {
     Count(Box<Counter>),
     Partition(Box<Partition>),
     Closure(Box<Closure>),
+    Clique(Clique),
     /// The subset construction: ascending states of the nondeterministic automaton.
     Exists(Box<Guesser>),
 }
@@ -75,6 +80,8 @@ pub(super) struct Alphabet {
     pub arc: bool,
     /// It counts neighbours, so a pair must not be linked twice.
     pub degrees: bool,
+    /// A bit for each size of the cliques that it reads.
+    pub cliques: u64,
 }
 
 impl std::ops::BitOr for Alphabet {
@@ -87,6 +94,7 @@ impl std::ops::BitOr for Alphabet {
             adj: self.adj || other.adj,
             arc: self.arc || other.arc,
             degrees: self.degrees || other.degrees,
+            cliques: self.cliques | other.cliques,
         }
     }
 }
@@ -96,6 +104,7 @@ impl Alphabet {
         match action {
             Action::Edge { .. } => self.edges,
             Action::Link { .. } => self.adj || self.arc,
+            Action::Clique(_) => self.cliques != 0,
             _ => true,
         }
     }
@@ -131,7 +140,7 @@ impl Node {
             Kind::Product(by, parts) => Product(*by, Parts(parts, below, ())).verdict(words),
             Kind::Count(counter) => counter.verdict(words),
             Kind::Exists(projection) => Subsets::new(Rows(&**projection, below, ())).verdict(words),
-            Kind::Single | Kind::Partition(_) | Kind::Closure(_) => None,
+            Kind::Single | Kind::Partition(_) | Kind::Closure(_) | Kind::Clique(_) => None,
         });
         verdict.map_or_else(|| self.states.intern(words) + SINKS, State::from)
     }
@@ -150,6 +159,7 @@ impl Kind {
             Kind::Count(counter) => counter.step(words, letter),
             Kind::Partition(partition) => partition.step(words, letter),
             Kind::Closure(closure) => closure.step(words, letter),
+            Kind::Clique(clique) => clique.step(words, letter),
             Kind::Product(..) | Kind::Exists(_) => unreachable!("the core steps these"),
         }
     }
@@ -163,6 +173,7 @@ impl Kind {
             Kind::Count(counter) => counter.join(words, other),
             Kind::Partition(partition) => return partition.join(words, other),
             Kind::Closure(closure) => return closure.join(words, other),
+            Kind::Clique(_) => Clique::join(words, other),
             Kind::Product(..) | Kind::Exists(_) => unreachable!("the core joins these"),
         }
         None
@@ -185,7 +196,9 @@ impl Part {
         let keep = |state: &[u32]| words.extend_from_slice(state);
         match &mut node.kind {
             Kind::Single => {}
-            Kind::Count(_) | Kind::Partition(_) | Kind::Closure(_) => words.push(0),
+            Kind::Count(_) | Kind::Partition(_) | Kind::Closure(_) | Kind::Clique(_) => {
+                words.push(0)
+            }
             Kind::Exists(guesser) => {
                 Rows(&mut **guesser, &mut *below, unlimited).determinised().initial(keep)
             }
@@ -314,7 +327,7 @@ impl Part {
                 counter.cells.observe(label, seen);
             }
             Kind::Partition(partition) => seen.push(partition.has_vertex(label).into()),
-            Kind::Single | Kind::Closure(_) | Kind::Exists(_) => seen.push(label),
+            Kind::Single | Kind::Closure(_) | Kind::Clique(_) | Kind::Exists(_) => seen.push(label),
         }
     }
 
@@ -333,7 +346,7 @@ impl Part {
             Kind::Count(counter) => counter.implies(a, b),
             Kind::Partition(partition) => partition.implies(a, b),
             Kind::Exists(projection) => projection.covers(nodes, b, a),
-            Kind::Product(..) | Kind::Single | Kind::Closure(_) => false,
+            Kind::Product(..) | Kind::Single | Kind::Closure(_) | Kind::Clique(_) => false,
         }
     }
 }

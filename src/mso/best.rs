@@ -11,6 +11,7 @@ use num_traits::{AsPrimitive, PrimInt};
 use super::form::{Form, too_costly};
 use super::labelling::{Element, Labelling};
 use super::letter::Label;
+use super::orbits::{IDENTITY, compose};
 use super::plan::{Plan, Transition};
 use super::program::Step;
 use super::run::{Finished, Run, Semiring};
@@ -18,8 +19,11 @@ use super::trail::{MAX_BITS, Trail, bits_for};
 use crate::budget::Stop;
 use crate::logic::Problem;
 
-/// Machine words are used if they leave this many bits for a back-pointer.
+/// Machine words are used if they leave this many bits for a back-pointer: enough to join two tables
+/// of a million rows.
 const POINTER_BITS: u32 = 40;
+/// Costs that leave fewer bits even in two words would allow only tables too small to be of use.
+const LEAST_POINTER_BITS: u32 = 24;
 
 /// A cost and a back-pointer.
 trait Packed: PrimInt + AsPrimitive<i128> + AsPrimitive<u64> + Send {
@@ -118,7 +122,7 @@ pub(super) fn cheapest(run: &Run<'_>) -> Result<Option<(Labelling, i128)>, Stop>
     let spare = run.goal.cost.extent(run.problem)?.1.leading_zeros().saturating_sub(2);
     let found = match (spare.saturating_sub(64), spare) {
         (shift @ POINTER_BITS.., _) => trace::<i64>(run, shift as usize)?,
-        (_, shift @ 24..) => trace::<i128>(run, shift as usize)?,
+        (_, shift @ LEAST_POINTER_BITS..) => trace::<i128>(run, shift as usize)?,
         _ => return Err(too_costly()),
     };
     let Some((labels, cost)) = found else { return Ok(None) };
@@ -132,19 +136,29 @@ fn trace<T: Packed>(run: &Run<'_>, shift: usize) -> Result<Option<(Labelling, i1
     let Some(Finished { table, mut stretches, .. }) = run.complete(semiring)? else {
         return Ok(None);
     };
-    let (mut labelling, mut wanted) = (Labelling::default(), vec![0]);
+    let (mut labelling, mut wanted) = (Labelling::default(), vec![(0, IDENTITY)]);
+    let orbits = &run.planner().machine.orbits;
     for step in run.steps.iter().rev() {
-        let row = wanted.pop().unwrap_or_default();
+        let (row, renaming) = wanted.pop().unwrap_or_default();
         if let Step::Start = step {
             continue;
         }
         while stretches.pop_if(|stretch| stretch.trail.is_empty()).is_some() {}
         let stretch = stretches.last_mut().expect("each step has left its pointers");
         let ([left, right], labels) = stretch.trail.pop(row);
-        wanted.push(left);
+        wanted.push((
+            left,
+            if let Step::Rename { .. } = step {
+                compose(renaming, labels[right])
+            } else {
+                renaming
+            },
+        ));
         match *step {
-            Step::Join { .. } => wanted.push(right),
-            Step::Read { subject: Some(subject), .. } => *labelling.at(subject) = labels[right],
+            Step::Join { .. } => wanted.push((right, renaming)),
+            Step::Read { subject: Some(subject), .. } => {
+                *labelling.at(subject) = orbits.renamed(renaming, labels[right])
+            }
             _ => {}
         }
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Binder, Expr, Logic, Node, Problem, Quantifier};
 
-/// A disjunction is split, to show witnesses, into at most this many cases.
+/// A disjunction is split, to show witnesses, into at most this many cases. Each is a run of its own.
 const MAX_CASES: usize = 16;
 /// The most variables over atoms, and over sets, that get witnesses; each multiplies the states.
 const MAX_OPEN: [usize; 2] = [4, 24];

@@ -1,4 +1,4 @@
-//! What one marked vertex must remember about a set term.
+//! Cells: the state that an automaton keeps for one marked vertex and one set term.
 //!
 //! Whether a vertex is in `X & -(Y.adj)` depends on its own label and on a counter of its
 //! neighbours so far. A *cell* holds both. Counters that can no longer change the outcome are
@@ -27,6 +27,13 @@ pub(super) enum Gate {
 }
 
 impl Gate {
+    /// An intersection, in one order.
+    pub fn and(mut parts: Vec<usize>) -> Gate {
+        parts.sort_unstable();
+        parts.dedup();
+        Gate::And(parts.into())
+    }
+
     pub fn operands(&self) -> &[usize] {
         match self {
             Gate::All | Gate::Bit(_) => &[],
@@ -40,8 +47,12 @@ impl Gate {
 #[derive(Clone, Debug)]
 pub(super) struct Circuit {
     pub gates: Vec<Gate>,
+    /// The number of each gate among all those of the machine, ascending.
+    pub ids: Vec<usize>,
     pub vertices: usize,
     pub edges: usize,
+    /// Further sets of vertices, each with the bit that tells of it in [`Cell::reported`].
+    pub reports: Vec<(usize, Label)>,
 }
 
 impl Circuit {
@@ -82,9 +93,9 @@ impl Circuit {
         self.evaluate(label, |_, _, _, _| None)[gate] == Some(true)
     }
 
-    /// Whether a vertex is in the set whatever its edges, and whatever the `open` bits of its label.
-    pub fn is_certain(&self, label: Label, open: Label) -> bool {
-        self.evaluate_partly(label, open, |_, _, _, _| None)[self.vertices] == Some(true)
+    /// The value of a gate, if that is the same whatever the edges and the label's `open` bits.
+    pub fn certain(&self, gate: usize, label: Label, open: Label) -> Option<bool> {
+        self.evaluate_partly(label, open, |_, _, _, _| None)[gate]
     }
 
     /// Whether a vertex will be in the set, if that is the same after any further edges.
@@ -123,6 +134,30 @@ impl Circuit {
         None
     }
 
+    /// Writes what some gates show through those that are still open. Gives the open images.
+    fn outlook(
+        &self,
+        roots: impl Iterator<Item = usize>,
+        values: &[Option<bool>],
+        counters: &[u32],
+        future: &mut Vec<u32>,
+    ) -> Vec<usize> {
+        let (mut seen, mut open) = (vec![false; self.gates.len()], Vec::new());
+        roots.for_each(|root| seen[root] = true);
+        for gate in (0..self.gates.len()).rev() {
+            if !seen[gate] {
+                continue;
+            }
+            future.push(values[gate].map_or(2 + counters[gate], u32::from));
+            match &self.gates[gate] {
+                _ if values[gate].is_some() => {}
+                Gate::Image { .. } => open.push(gate),
+                inner => inner.operands().iter().for_each(|&part| seen[part] = true),
+            }
+        }
+        open
+    }
+
     /// Whether both sets are empty, whatever the labels.
     pub fn is_empty(&self) -> bool {
         self.gates.iter().all(|gate| matches!(gate, Gate::All | Gate::Not(_)))
@@ -149,7 +184,8 @@ impl Circuit {
 /// The cell of a slot whose vertex this side of a join does not have.
 pub(super) const VACANT: u32 = 0;
 
-/// Merges of the first so many cells are kept in an array, and so are links of half as many.
+/// Merges of the first so many cells are kept in an array, and so are links of half as many. The
+/// two arrays then take 12 KB, and fit the first-level cache.
 const DENSE: usize = 32;
 
 /// The most ways to go on that are tried for a cell. Giving up only keeps a useless row for longer.
@@ -163,6 +199,8 @@ pub(super) struct Cell {
     pub settled: Option<bool>,
     /// Whether it is in the set if it gets no more edges.
     pub inside: bool,
+    /// The same for the circuit's reports.
+    pub reported: Label,
 }
 
 /// The cells of one circuit, made as they are met.
@@ -235,38 +273,61 @@ impl Cells {
         }
     }
 
-    fn intern(&mut self, label: Label, counters: Vec<u32>) -> u32 {
+    /// The counter of each gate in a vertex that has this cell.
+    pub fn counters(&self, cell: u32) -> &[u32] {
+        &self.examples[cell as usize].0
+    }
+
+    /// The cell of a vertex with this label and these counters.
+    pub fn intern(&mut self, label: Label, counters: Vec<u32>) -> u32 {
         let (circuit, root) = (&self.circuit, self.circuit.vertices);
         let values = circuit.evaluate(label, |gate, _, _, test| test.settled(counters[gate]));
-        // The future is what the root shows through the gates that are still open.
         let mut future = vec![label as u32, (label >> 32) as u32];
-        let (mut seen, mut open) = (vec![false; root + 1], Vec::new());
-        seen[root] = true;
-        for gate in (0..=root).rev() {
-            if !seen[gate] {
-                continue;
-            }
-            future.push(values[gate].map_or(2 + counters[gate], u32::from));
-            match &circuit.gates[gate] {
-                _ if values[gate].is_some() => {}
-                Gate::Not(inner) => seen[*inner] = true,
-                Gate::And(parts) => parts.iter().for_each(|&part| seen[part] = true),
-                _ => open.push(gate),
-            }
-        }
+        let open = circuit.outlook([root].into_iter(), &values, &counters, &mut future);
         let settled = values[root].or_else(|| circuit.foregone(label, &counters, &open));
         if let Some(inside) = settled {
             future.truncate(2);
             future.push(inside.into());
         }
+        circuit.outlook(
+            circuit.reports.iter().map(|report| report.0),
+            &values,
+            &counters,
+            &mut future,
+        );
         let cell = self.futures.intern(&future);
         if cell as usize == self.cells.len() {
             let last =
                 circuit.evaluate(label, |gate, _, _, test| Some(test.passes(counters[gate])));
-            self.cells.push(Cell { label, settled, inside: last[root] == Some(true) });
+            self.cells.push(Cell {
+                label,
+                settled,
+                inside: last[root] == Some(true),
+                reported: circuit
+                    .reports
+                    .iter()
+                    .filter(|report| last[report.0] == Some(true))
+                    .map(|report| report.1)
+                    .sum(),
+            });
             self.examples.push((counters, values));
         }
         cell
+    }
+
+    /// Whether a vertex is sure to be in the set once it gets another edge with this label, whatever
+    /// the label's `open` bits.
+    pub fn is_full(&mut self, cell: u32, label: Label, open: Label) -> bool {
+        let values = self.circuit.evaluate_partly(label, open, |_, _, _, _| None);
+        let after = self.add(cell, |_, _, step, of| {
+            u32::from(step == Step { role: Role::Inc, backward: true } && values[of] == Some(true))
+        });
+        self[after].settled == Some(true)
+    }
+
+    /// The number of cells so far.
+    pub fn len(&self) -> u32 {
+        self.cells.len() as u32
     }
 
     /// The cell after `amount` is added to the counter of each image.

@@ -5,15 +5,18 @@
 //! seen, as in `X.adj.adj`, that projection guesses it too, and checks the guess. Only one such
 //! guess is right, so counts stay exact.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::automaton::{
-    Alphabet, Closure, Counter, Guesser, Guesses, Kind, Node, Part, Partition, Shape,
+    Alphabet, Clique, Closure, Counter, Guesser, Guesses, Kind, Node, Part, Partition, Shape,
 };
 use super::cells::{Cells, Circuit, Gate};
-use super::formula::{Core, Formula, FormulaId, Set, SetId, Test, VERTICES, Var};
+use super::formula::{Core, Formula, FormulaId, Set, SetId, Step, Test, VERTICES, Var};
 use super::letter::Label;
+use super::orbits::Orbits;
 use crate::automata::lazy::Connective;
 use crate::budget::Stop;
 use crate::logic::{RelId, Role, SortId};
@@ -39,6 +42,8 @@ pub(super) struct Machine {
     pub alphabet: Alphabet,
     /// Some projection guesses a set of edges.
     pub guesses_edges: bool,
+    /// The guessed sets that are interchangeable.
+    pub orbits: Orbits,
 }
 
 /// The projection that is being built.
@@ -50,8 +55,10 @@ struct Block {
     /// Gates for the vertices, and for the edges, that there must be none of.
     forbidden: [Vec<usize>; 2],
     conjuncts: Vec<Part>,
-    /// The gate of the bit that is guessed for another gate.
-    guessed: FxHashMap<usize, usize>,
+    /// The gates for which a bit is guessed, each with the gate of that bit and its sort.
+    guessed: BTreeMap<usize, (usize, SortId)>,
+    /// Gates whose values go into the label of a vertex when it is forgotten, with their bits.
+    reports: Vec<(usize, Label)>,
     /// By the bits of the free variables too, since a variable may be bound more than once.
     parts: FxHashMap<(FormulaId, SmallVec<[Label; 4]>), Part>,
     gates: FxHashMap<(SetId, SmallVec<[Label; 4]>), usize>,
@@ -97,21 +104,32 @@ impl<'a> Compiler<'a> {
         Ok(bit)
     }
 
+    /// The bit of a set of vertices that is not guessed, but read off each one when it is forgotten.
+    pub fn report(&mut self, set: SetId) -> Result<Label, Stop> {
+        let (gate, bit) = (self.gate(set)?, self.fresh_bit()?);
+        self.block.reports.push((gate, bit));
+        Ok(bit)
+    }
+
     /// The machine for a formula.
     ///
     /// If `ambiguous`, it guesses outer existential variables too. That spares their subset
     /// construction, but one value of the unknowns may then have several runs.
-    /// Only the values of the `visible` bits are then sure to be kept apart.
+    /// Only the values of the `visible` bits are then sure to be kept apart. `alike` tells whether
+    /// two bits mean the same outside the formula.
     pub fn finish(
         mut self,
         formula: FormulaId,
         ambiguous: bool,
         visible: Label,
+        alike: impl Fn(Label, Label) -> bool,
     ) -> Result<Machine, Stop> {
         self.require(formula, ambiguous)?;
         let (mut top, alphabet) = self.close()?;
         top.visible = if ambiguous { visible } else { Label::MAX };
-        Ok(Machine { nodes: self.nodes, top, alphabet, guesses_edges: self.guesses_edges })
+        let gates: Vec<Gate> = self.gates.into_iter().map(|gate| gate.0).collect();
+        let orbits = Orbits::new(&top, &self.nodes, &gates, alike);
+        Ok(Machine { nodes: self.nodes, top, orbits, alphabet, guesses_edges: self.guesses_edges })
     }
 
     fn fresh_bit(&mut self) -> Result<Label, Stop> {
@@ -165,7 +183,7 @@ impl<'a> Compiler<'a> {
             } else if let Formula::Not(denied) = self.core[conjunct]
                 && let Formula::Count(set, Test::SOME) = self.core[denied]
             {
-                let gate = self.gate(set)?;
+                let gate = self.occupied(set)?;
                 self.block.forbidden[self.core.sort(set).index()].push(gate);
             } else if let Formula::Exists(var, body) = self.core[conjunct]
                 && hoist
@@ -184,9 +202,24 @@ impl<'a> Compiler<'a> {
 
     /// Ends the current projection. Gives the alphabet that it reads from outside too.
     fn close(&mut self) -> Result<(Guesser, Alphabet), Stop> {
-        let Block { guesses, forbidden, conjuncts, .. } = std::mem::take(&mut self.block);
+        let Block { guesses, mut forbidden, conjuncts, guessed, mut reports, .. } =
+            std::mem::take(&mut self.block);
+        // A guess is known from the start, so in the place of its set it spares counters.
+        let done = &mut guessed.iter().map(|(&gate, &(guess, _))| (gate, guess)).collect();
+        for gate in
+            forbidden.iter_mut().flatten().chain(reports.iter_mut().map(|report| &mut report.0))
+        {
+            *gate = self.replaced(*gate, done);
+        }
+        for (gate, (guess, sort)) in guessed {
+            let gate = self.rebuilt(gate, done);
+            for (inside, outside) in [(guess, gate), (gate, guess)] {
+                let outside = self.intern(Gate::Not(outside));
+                forbidden[sort.index()].push(self.intern(Gate::and(vec![inside, outside])));
+            }
+        }
         let [vertices, edges] = forbidden.map(|sets| self.any(&sets));
-        let (circuit, body) = (self.circuit(vertices, edges), self.product(conjuncts)?);
+        let (circuit, body) = (self.circuit(vertices, edges, &reports), self.product(conjuncts)?);
         let own = self.alphabet(&circuit, edges);
         let mut alphabet = own | self.nodes[body.node].alphabet;
         alphabet.bits &= !(guesses.vertices | guesses.edges);
@@ -233,13 +266,13 @@ impl<'a> Compiler<'a> {
             Formula::Forest { vertices, edges } => {
                 self.partition(Shape::Forest, vertices, edges)?
             }
+            Formula::Clique(ref sets) => {
+                let (sets, bits) = self.plain_circuits(sets)?;
+                let alphabet = Alphabet { bits, cliques: 1 << sets.len(), ..Alphabet::default() };
+                self.node(Kind::Clique(Clique { sets }), alphabet)?
+            }
             Formula::Paths(kind, sets) => {
-                let mut gates = [0; 5];
-                for (gate, set) in gates.iter_mut().zip(sets) {
-                    *gate = self.plain_gate(set)?;
-                }
-                let sets = gates.map(|gate| self.circuit(gate, gate));
-                let bits = sets.iter().fold(0, |all, set| all | set.reads());
+                let (sets, bits) = self.plain_circuits(&sets)?;
                 let alphabet = Alphabet { bits, edges: true, ..Alphabet::default() };
                 self.node(Kind::Closure(Box::new(Closure { kind, sets })), alphabet)?
             }
@@ -248,17 +281,26 @@ impl<'a> Compiler<'a> {
         Ok(part)
     }
 
+    /// A circuit without images for each set, and the bits that they read.
+    fn plain_circuits(&mut self, sets: &[SetId]) -> Result<(Vec<Circuit>, Label), Stop> {
+        let circuit = |&set: &SetId| self.plain_gate(set).map(|gate| self.circuit(gate, gate, &[]));
+        let circuits: Vec<Circuit> = sets.iter().map(circuit).collect::<Result<_, _>>()?;
+        let bits = circuits.iter().fold(0, |all, circuit| all | circuit.reads());
+        Ok((circuits, bits))
+    }
+
     fn partition(&mut self, shape: Shape, vertices: SetId, edges: SetId) -> Result<Part, Stop> {
         let (vertices, edges) = (self.plain_gate(vertices)?, self.plain_gate(edges)?);
-        let circuit = self.circuit(vertices, edges);
+        let circuit = self.circuit(vertices, edges, &[]);
         let alphabet = Alphabet { bits: circuit.reads(), edges: true, ..Alphabet::default() };
         self.node(Kind::Partition(Box::new(Partition::new(shape, circuit))), alphabet)
     }
 
     fn counter(&mut self, set: SetId, test: Test) -> Result<Part, Stop> {
         let mut sets = [self.any(&[]); 2];
-        sets[self.core.sort(set).index()] = self.gate(set)?;
-        let circuit = self.circuit(sets[0], sets[1]);
+        sets[self.core.sort(set).index()] =
+            if test == Test::SOME { self.occupied(set)? } else { self.gate(set)? };
+        let circuit = self.circuit(sets[0], sets[1], &[]);
         let alphabet = self.alphabet(&circuit, sets[1]);
         let anchor = |factor: SetId| match self.core[factor] {
             Set::Var(var) if self.core[var].single => self.bits[&Input::Var(var)],
@@ -293,11 +335,32 @@ impl<'a> Compiler<'a> {
         })
     }
 
+    /// The gate with some of its parts replaced: those that `done` maps at the start.
+    fn replaced(&mut self, gate: usize, done: &mut FxHashMap<usize, usize>) -> usize {
+        let result = done.get(&gate).copied().unwrap_or_else(|| self.rebuilt(gate, done));
+        done.insert(gate, result);
+        result
+    }
+
+    /// The same, but never the whole gate.
+    fn rebuilt(&mut self, gate: usize, done: &mut FxHashMap<usize, usize>) -> usize {
+        let rebuilt = match self.gates[gate].0.clone() {
+            Gate::Not(inner) => Gate::Not(self.replaced(inner, done)),
+            Gate::And(parts) => {
+                Gate::and(parts.iter().map(|&part| self.replaced(part, done)).collect())
+            }
+            Gate::Image { step, of, test } => {
+                Gate::Image { step, of: self.replaced(of, done), test }
+            }
+            leaf => leaf,
+        };
+        self.intern(rebuilt)
+    }
+
     /// The union of some gates.
     fn any(&mut self, gates: &[usize]) -> usize {
-        let outside: Box<[usize]> =
-            gates.iter().map(|&gate| self.intern(Gate::Not(gate))).collect();
-        let neither = self.intern(if gates.is_empty() { Gate::All } else { Gate::And(outside) });
+        let outside: Vec<usize> = gates.iter().map(|&gate| self.intern(Gate::Not(gate))).collect();
+        let neither = self.intern(if gates.is_empty() { Gate::All } else { Gate::and(outside) });
         self.intern(Gate::Not(neither))
     }
 
@@ -316,7 +379,7 @@ impl<'a> Compiler<'a> {
             Set::First => bit(Input::First),
             Set::Not(inner) => Gate::Not(self.gate(inner)?),
             Set::And(ref parts) => {
-                Gate::And(parts.iter().map(|&part| self.gate(part)).collect::<Result<_, _>>()?)
+                Gate::and(parts.iter().map(|&part| self.gate(part)).collect::<Result<_, _>>()?)
             }
             Set::Image { step, of, test } if core.sort(of) == VERTICES => {
                 Gate::Image { step, of: self.plain_gate(of)?, test }
@@ -328,29 +391,52 @@ impl<'a> Compiler<'a> {
         Ok(gate)
     }
 
+    /// A gate for a set that is empty just when this one is. That `X.adj` meets `Y` is said from both
+    /// sides, so that swapping the two keeps the gate.
+    fn occupied(&mut self, set: SetId) -> Result<usize, Stop> {
+        let (gate, core) = (self.gate(set)?, self.core);
+        let Gate::And(parts) = &self.gates[gate].0 else { return Ok(gate) };
+        let (late, early): (Vec<usize>, Vec<usize>) =
+            parts.iter().partition(|&&part| self.gates[part].1);
+        let (&[image], false) = (&late[..], core.free_in(set).iter().any(|&var| core[var].single))
+        else {
+            return Ok(gate);
+        };
+        let Gate::Image { step: step @ Step { role: Role::Adj, .. }, of, test: test @ Test::SOME } =
+            self.gates[image].0
+        else {
+            return Ok(gate);
+        };
+        let others = if let [only] = early[..] { only } else { self.intern(Gate::and(early)) };
+        let mut turned =
+            if let Gate::And(parts) = &self.gates[of].0 { parts.to_vec() } else { vec![of] };
+        turned.push(self.intern(Gate::Image { step, of: others, test }));
+        let turned = self.intern(Gate::and(turned));
+        Ok(if turned == gate { gate } else { self.any(&[gate, turned]) })
+    }
+
     /// A gate for a set that an atom's label alone decides: a guessed bit, if the set has an image.
     fn plain_gate(&mut self, set: SetId) -> Result<usize, Stop> {
         let (gate, sort) = (self.gate(set)?, self.core.sort(set));
         if !self.gates[gate].1 {
             return Ok(gate);
         }
-        if let Some(&known) = self.block.guessed.get(&gate) {
+        if let Set::Not(inner) = self.core[set] {
+            let inner = self.plain_gate(inner)?;
+            return Ok(self.intern(Gate::Not(inner)));
+        } else if let Some(&(known, _)) = self.block.guessed.get(&gate) {
             return Ok(known);
         }
         let bit = self.guess(sort)?;
         let guess = self.intern(Gate::Bit(bit));
-        for (inside, outside) in [(guess, gate), (gate, guess)] {
-            let outside = self.intern(Gate::Not(outside));
-            let wrong = self.intern(Gate::And([inside, outside].into()));
-            self.block.forbidden[sort.index()].push(wrong);
-        }
-        self.block.guessed.insert(gate, guess);
+        self.block.guessed.insert(gate, (guess, sort));
         Ok(guess)
     }
 
-    /// The gates beneath two sets, numbered afresh.
-    fn circuit(&self, vertices: usize, edges: usize) -> Circuit {
-        let (mut used, mut pending) = (std::collections::BTreeSet::new(), vec![vertices, edges]);
+    /// The gates beneath two sets and some reports, numbered afresh.
+    fn circuit(&self, vertices: usize, edges: usize, reports: &[(usize, Label)]) -> Circuit {
+        let (mut used, mut pending) = (BTreeSet::new(), vec![vertices, edges]);
+        pending.extend(reports.iter().map(|report| report.0));
         while let Some(gate) = pending.pop() {
             if used.insert(gate) {
                 pending.extend(self.gates[gate].0.operands());
@@ -366,8 +452,10 @@ impl<'a> Compiler<'a> {
         };
         Circuit {
             gates: used.iter().map(copy).collect(),
+            reports: reports.iter().map(|&(gate, bit)| (new(gate), bit)).collect(),
             vertices: new(vertices),
             edges: new(edges),
+            ids: used,
         }
     }
 }

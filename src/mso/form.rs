@@ -48,6 +48,14 @@ impl Form {
         prices.map(move |price| (price.bit, price.of(problem, element.atom)))
     }
 
+    /// The weights and factors of a bit's prices.
+    pub fn of_bit(&self, bit: Label) -> impl Iterator<Item = (Option<WeightId>, i128)> {
+        self.prices
+            .iter()
+            .filter(move |price| price.bit == bit)
+            .map(|price| (price.weight, price.factor))
+    }
+
     /// The sum of all negative prices, and that of the sizes of all prices.
     pub fn extent(&self, problem: &Problem) -> Result<(i128, i128), Stop> {
         let (mut least, mut span) = (0, 0i128);

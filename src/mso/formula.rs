@@ -151,6 +151,8 @@ pub(crate) enum Formula {
     /// A statement about directed paths, which may have no edge. The sets are the vertices that an
     /// edge may join, the edges that may be taken forward and backward, the sources and the targets.
     Paths(Paths, [SetId; 5]),
+    /// Some different vertices of a given graph, one from each set, are adjacent to each other.
+    Clique(Box<[SetId]>),
 }
 
 /// What is said of the paths in a graph.

@@ -106,15 +106,23 @@ impl Request<'_> {
             goal.witnesses.extend(source.map(|source| (source, bit)));
             bits.insert(Set::Var(var), bit);
         }
+        for summand in sums.iter().flat_map(|sum| &sum.summands) {
+            let set = &core[summand.set];
+            if !matches!(set, Set::All(_) | Set::Relation(_)) && !bits.contains_key(set) {
+                bits.insert(set.clone(), compiler.report(summand.set)?);
+            }
+        }
         let forms = sums.iter().map(|sum| priced(problem, core, sum, &bits));
         let mut forms = forms.collect::<Result<Vec<Form>, Stop>>()?;
         let visible =
             forms.iter().flat_map(|form| &form.prices).fold(0, |all, price| all | price.bit);
+        let prices = forms.clone();
+        let alike = |a, b| prices.iter().all(|form| form.of_bit(a).eq(form.of_bit(b)));
         let value = forms.pop().expect("the objective is the last sum");
         let by = objective.filter(|_| runs == Runs::Unique).map(|_| &value);
         goal.meters = Meters::new(problem, &forms, budgets.conditions, by)?;
         goal.cost = value.times(sign(objective));
-        Ok((goal, compiler.finish(formula, runs == Runs::Any, visible)?))
+        Ok((goal, compiler.finish(formula, runs == Runs::Any, visible, alike)?))
     }
 }
 
@@ -132,7 +140,7 @@ pub(super) fn refusal(problem: &Problem, id: RelId) -> Stop {
     }
 }
 
-/// A sum over named sets, as prices on the bits of those that are guessed.
+/// A sum over named sets, as prices on the bits of those that are not known.
 fn priced(
     problem: &Problem,
     core: &Core,

@@ -1,4 +1,4 @@
-//! What the automata read.
+//! The alphabet of the tree automata: operations of HR terms, with the labels of their atoms.
 //!
 //! The marked vertices stand in *slots*, in the order in which they will be forgotten. Equal parts
 //! of a graph then spell equal letters wherever they lie, which reusable marks would not.
@@ -18,6 +18,8 @@ pub(super) enum Action {
     Edge { ends: u64, source: u8, target: u8 },
     /// Two different vertices become a pair of `adj`, of `arc`, or of both.
     Link { from: u8, to: u8, adj: bool, arc: bool },
+    /// The vertices in these slots, of which slot 0 is one, are adjacent to each other.
+    Clique(u64),
     /// The vertex in slot 0 loses its mark.
     Forget,
     /// Vacant slots open at these bits, for vertices that only the other side of a join has.

@@ -1,4 +1,4 @@
-//! Every run, one after another.
+//! Walking the plans backward: to enumerate the accepted runs, or to mark what they use.
 //!
 //! Each row of each table is reached by some run, so walking the plans back from the accepting row
 //! never meets a dead end. The walk is an odometer, with time linear in the graph between two runs.

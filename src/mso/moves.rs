@@ -10,13 +10,13 @@ use super::compile::Machine;
 use super::letter::{Label, Letter};
 use crate::budget::{Budget, Stop};
 
-/// The most pairs of a row and a letter.
+/// The most pairs of a row and a letter: 128 MB for each layer.
 const MAX_PAIRS: usize = 32 << 20;
 /// Each bit that is guessed doubles the arrays of a letter.
 const MAX_GUESSED: u32 = 4;
 /// How many times earlier the arrays start. The tests are short, and must meet both ways.
 const HASTE: usize = if cfg!(test) { 16 } else { 1 };
-/// Rows go through a word this many at a time.
+/// Rows go through a word this many at a time, which fit the first-level cache.
 const BATCH: usize = 2048;
 
 const DEAD: u32 = u32::MAX;

@@ -1,4 +1,4 @@
-//! Whole table steps, worked out once.
+//! Plans: the cached transitions of a step from one table's rows to the next's.
 //!
 //! The *shape* of a table is its list of rows, without their values. A step takes one shape to
 //! another along fixed transitions, whatever the values are. Shapes are numbered and the
@@ -14,6 +14,7 @@ use super::compile::Machine;
 use super::letter::{Action, Label, Letter};
 use super::moves::Moves;
 use super::program::Step;
+use super::representative::Pruning;
 use super::shapes::Shapes;
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
@@ -29,6 +30,8 @@ const PIECE: usize = 1 << 13;
 /// costs about what comparisons do.
 const SPARSE: usize = 1024;
 const NONE: u32 = u32::MAX;
+/// In the place of a right operand, it marks a renaming.
+const RENAME: u32 = NONE - 1;
 
 /// A row of the result comes from a row on the left and one on the right.
 #[derive(Clone, Copy, Debug)]
@@ -67,12 +70,22 @@ pub(super) fn group(transitions: &mut Vec<Transition>, rows: usize) -> Vec<u32> 
     starts
 }
 
+/// The position of a label among those of a step, which it joins if it is new.
+#[inline]
+fn choice(known: &mut FxHashMap<Label, u32>, labels: &mut Vec<Label>, label: Label) -> u32 {
+    *known.entry(label).or_insert_with(|| {
+        labels.push(label);
+        labels.len() as u32 - 1
+    })
+}
+
 /// A step's word and the shapes of its operands.
 pub(super) type Key = [u32; 3];
 
 pub(super) fn key(step: Step, left: u32, right: Option<u32>) -> Key {
     match step {
         Step::Read { word, .. } | Step::Join { word } => [word, left, right.unwrap_or(NONE)],
+        Step::Rename { word } => [word, left, RENAME],
         Step::Start | Step::Accept => [NONE, left, NONE],
     }
 }
@@ -80,6 +93,8 @@ pub(super) fn key(step: Step, left: u32, right: Option<u32>) -> Key {
 /// Makes and keeps the plans of one run.
 pub(super) struct Planner {
     pub machine: Machine,
+    /// By rank, and by subsumption.
+    pub pruning: [Pruning; 2],
     words: Interner<Letter>,
     moves: Moves,
     shapes: Shapes,
@@ -99,6 +114,7 @@ impl Planner {
         let (moves, shapes, plans, met, positions) = Default::default();
         Planner {
             machine,
+            pruning: Default::default(),
             words,
             moves,
             shapes,
@@ -146,12 +162,12 @@ impl Planner {
             return Ok(known.clone());
         }
         let ([word, left, right], hash) = (key, |shape| self.shapes.hash(shape));
-        let repeated = !self.met.insert((word, hash(left), (right != NONE).then(|| hash(right))));
+        let repeated = !self.met.insert((word, hash(left), (right < RENAME).then(|| hash(right))));
         let room = KEPT[usize::from(repeated)].saturating_sub(self.kept);
         let room = if self.keep_all { usize::MAX } else { room };
         let piece = if repeated || self.keep_all { room.max(PIECE) } else { PIECE };
 
-        let Machine { nodes, top, .. } = &mut self.machine;
+        let Machine { nodes, top, orbits, .. } = &mut self.machine;
         let (mut rows, mut labels, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
         let (left, mut whole) = (self.shapes.rows(left), true);
         let mut reach = |left: u32, right: u32, row: u32, limit: usize| {
@@ -175,16 +191,18 @@ impl Planner {
             let accepted = (0..).zip(left).filter(|&(_, &row)| top.accepts(nodes, row));
             accepted.for_each(|(position, _)| reach(position, 0, 0, usize::MAX));
             Ok(())
+        } else if let (RENAME, &[Letter { action: Action::Spread(by), label }]) =
+            (right, self.words.get(word))
+        {
+            let mut known = FxHashMap::default();
+            orbits.rename((top, nodes), left, (by, label != 0), budget, |from, renaming, row| {
+                reach(from, choice(&mut known, &mut labels, renaming), row, usize::MAX);
+            })
         } else if right == NONE {
-            let (guessed, mut known) =
-                (top.guesses.vertices | top.guesses.edges, FxHashMap::default());
+            let (guessed, mut known) = (top.decided(), FxHashMap::default());
             let word = self.words.get(word);
             self.moves.advance(&mut self.machine, left, word, budget, |from, label, row| {
-                let choice = *known.entry(label & guessed).or_insert_with_key(|&label| {
-                    labels.push(label);
-                    labels.len() as u32 - 1
-                });
-                reach(from, choice, row, usize::MAX);
+                reach(from, choice(&mut known, &mut labels, label & guessed), row, usize::MAX);
             })
         } else {
             let vacant = [0, 1].map(|side| match self.words.get(word)[side].action {
@@ -212,7 +230,7 @@ impl Planner {
             accepts: word == NONE,
         });
         self.largest = self.largest.max(count);
-        let operands = key[1..].iter().copied().filter(|&operand| operand != NONE);
+        let operands = key[1..].iter().copied().filter(|&operand| operand < RENAME);
         if kept {
             operands.chain([shape]).for_each(|shape| self.shapes.keep(shape));
             // The plan's own fields and its place in the caches weigh as much as this many.

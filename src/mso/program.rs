@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::compile::Machine;
 use super::formula::{EDGES, VERTICES};
 use super::labelling::{Element, Labelling};
-use super::letter::{Action, Letter};
+use super::letter::{Action, Letter, ones};
 use crate::automata::Interner;
 use crate::budget::{Budget, Stop};
 use crate::graph::term::{Operation, Term};
@@ -22,6 +22,9 @@ pub(super) enum Step {
     Read { word: u32, subject: Option<Element> },
     /// Joins the top two tables. The word is an [`Action::Spread`] for each.
     Join { word: u32 },
+    /// Renames the interchangeable sets in each row of the top table. The word is one
+    /// [`Action::Spread`] of the slots that they are sorted by, with the label 1 for every such renaming.
+    Rename { word: u32 },
     /// Sums the accepting rows into one. It comes last.
     Accept,
 }
@@ -35,10 +38,14 @@ pub(super) struct Program {
 
 struct Speller {
     program: Program,
+    /// Whether a table keeps one row of each orbit.
+    renames: bool,
     pending: Vec<Letter>,
     /// The marked vertices of the top graph, ascending, and those of the graphs below.
     slots: Vec<u32>,
     below: Vec<Vec<u32>>,
+    /// Where the steps of each graph below end, with a renaming that its join is to fill in.
+    ends: Vec<usize>,
     /// The pairs of `adj` and of `arc` so far, if they must not repeat.
     linked: Option<[FxHashSet<(u32, u32)>; 2]>,
 }
@@ -49,17 +56,33 @@ impl Program {
         term: &Term,
         machine: &Machine,
         given: &Labelling,
+        renames: bool,
         budget: &Budget,
     ) -> Result<Program, Stop> {
         let alphabet = machine.alphabet;
-        let (program, pending, slots, below) = Default::default();
+        let (program, pending, slots, below, ends) = Default::default();
         let linked = alphabet.degrees.then(Default::default);
-        let mut speller = Speller { program, pending, slots, below, linked };
+        let mut speller = Speller { renames, program, pending, slots, below, ends, linked };
+        let mut adjacent = FxHashSet::default();
+        for &operation in term.operations().iter().filter(|_| alphabet.cliques != 0) {
+            let Operation::Edge(edge) = operation else { continue };
+            let ends = term.ends(edge);
+            adjacent.extend(
+                ends.iter()
+                    .flat_map(|&u| ends.iter().filter(move |&&v| u < v).map(move |&v| (u, v))),
+            );
+        }
         for &operation in term.operations() {
             match operation {
                 Operation::Empty => speller.start(),
                 Operation::Parallel => speller.join(),
                 Operation::Vertex(vertex) => {
+                    // Each new vertex multiplies the rows, so they are thinned out before the next.
+                    if renames
+                        && speller.pending.iter().any(|it| matches!(it.action, Action::Vertex(_)))
+                    {
+                        speller.rename(u64::MAX, false);
+                    }
                     let slot = speller.slot(vertex);
                     speller.slots.insert(slot.into(), vertex);
                     let label = given.get(Element { sort: VERTICES, atom: term.vertex(vertex) })
@@ -84,9 +107,13 @@ impl Program {
                 }
                 Operation::Forget(vertex) => {
                     budget.poll()?;
+                    if alphabet.cliques != 0 {
+                        speller.cliques(&adjacent, alphabet.cliques, budget)?;
+                    }
                     speller.slots.remove(0);
                     speller.pending.push(Action::Forget.into());
                     speller.flush(Some(Element { sort: VERTICES, atom: term.vertex(vertex) }));
+                    speller.rename(u64::MAX, false);
                 }
             }
         }
@@ -110,9 +137,24 @@ impl Speller {
         }
     }
 
+    fn rename(&mut self, by: u64, every: bool) {
+        if self.renames {
+            self.flush(None);
+            let word = self
+                .program
+                .words
+                .intern(&[Letter { action: Action::Spread(by), label: every.into() }]);
+            self.program.steps.push(Step::Rename { word });
+        }
+    }
+
     fn start(&mut self) {
         self.flush(None);
         self.below.push(std::mem::take(&mut self.slots));
+        if !self.program.steps.is_empty() {
+            self.rename(0, false);
+        }
+        self.ends.push(self.program.steps.len());
         self.program.steps.push(Step::Start);
     }
 
@@ -120,6 +162,14 @@ impl Speller {
         self.flush(None);
         let left = self.below.pop().expect("a composition has two operands");
         let right = std::mem::take(&mut self.slots);
+        let shared = |side: &[u32], other: &[u32]| {
+            (0..).zip(side).filter(|(_, it)| other.contains(it)).map(|(slot, _)| 1 << slot).sum()
+        };
+        if let Some(end) = self.ends.pop().filter(|_| self.renames) {
+            self.rename(shared(&left, &right), false);
+            self.program.steps.swap_remove(end - 1);
+            self.rename(shared(&right, &left), true);
+        }
         self.slots = [&left[..], &right].concat();
         self.slots.sort_unstable();
         self.slots.dedup();
@@ -128,6 +178,34 @@ impl Speller {
             Action::Spread(vacant.map(|(slot, _)| 1 << slot).sum()).into()
         });
         self.program.steps.push(Step::Join { word: self.program.words.intern(&spreads) });
+        self.rename(u64::MAX, false);
+    }
+
+    /// Spells the cliques of these sizes at the vertex that is about to be forgotten. Its neighbours
+    /// are all marked or forgotten by now.
+    fn cliques(
+        &mut self,
+        adjacent: &FxHashSet<(u32, u32)>,
+        sizes: u64,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let mut open = vec![1u64];
+        while let Some(clique) = open.pop() {
+            budget.poll()?;
+            let larger = sizes >> clique.count_ones();
+            self.pending.extend((larger & 1 == 1).then_some(Letter::from(Action::Clique(clique))));
+            let extends = |&next: &usize| {
+                larger > 1
+                    && ones(clique)
+                        .all(|slot| adjacent.contains(&(self.slots[slot], self.slots[next])))
+            };
+            open.extend(
+                (clique.ilog2() as usize + 1..self.slots.len())
+                    .filter(extends)
+                    .map(|next| clique | 1 << next),
+            );
+        }
+        Ok(())
     }
 
     fn edge(&self, ends: &[u32]) -> Action {

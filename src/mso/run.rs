@@ -11,15 +11,13 @@ use super::labelling::Element;
 use super::letter::Label;
 use super::plan::{Key, Plan, Planner, Transition, key};
 use super::program::Step;
+use super::representative::Pruning;
 use crate::budget::{Budget, Stop};
 use crate::logic::Problem;
 use crate::threads;
 
 /// Shorter programs are not worth a second thread.
 pub(super) const PARALLEL_STEPS: usize = if cfg!(test) { 8 } else { 4096 };
-
-/// Smaller tables are not pruned: their steps tend to repeat, and then cost next to nothing.
-const PRUNED_ROWS: usize = if cfg!(test) { 3 } else { 2000 };
 
 /// The values of the rows. One instance sees one stretch of the steps, in order.
 pub(super) trait Semiring: Send {
@@ -78,6 +76,8 @@ pub(super) struct Run<'a> {
     pub steps: &'a [Step],
     pub planner: Mutex<Planner>,
     pub jobs: usize,
+    /// Smaller tables are not pruned.
+    pub pruned_rows: usize,
     pub budget: &'a Budget,
 }
 
@@ -142,6 +142,7 @@ impl Run<'_> {
     /// Disjoint subterms that are worth a thread each, in order.
     fn branches(&self) -> Vec<Range<usize>> {
         let total = self.steps.len();
+        // A smaller branch saves too little, and a larger one leaves the other threads idle.
         let (least, most) = (total / 16, total * 2 / 3);
         let (mut starts, mut branches) = (Vec::new(), Vec::new());
         if self.jobs == 1 || total < PARALLEL_STEPS {
@@ -171,9 +172,10 @@ impl Run<'_> {
         mut semiring: S,
         stack: &mut Stack<S>,
     ) -> Result<Option<S>, Stop> {
-        /// Progress is reported after this many steps.
+        /// Progress is reported after this many steps, which hides the cost of a shared counter.
         const STRIDE: usize = 64;
         let Some(start) = self.planner().start() else { return Ok(None) };
+        let first = range.start;
         let mut plans: FxHashMap<Key, Arc<Plan>> = FxHashMap::default();
         for (index, &step) in self.steps[range].iter().enumerate() {
             self.budget.poll()?;
@@ -188,7 +190,7 @@ impl Run<'_> {
                 }
                 Step::Join { .. } => (Some(operand()), None),
                 Step::Read { subject, .. } => (None, subject),
-                Step::Accept => (None, None),
+                Step::Rename { .. } | Step::Accept => (None, None),
             };
             let ((shape, left), mut sum) = (operand(), S::Table::default());
             let key = key(step, shape, right.as_ref().map(|right| right.0));
@@ -215,7 +217,11 @@ impl Run<'_> {
             if semiring.is_empty(&sum) {
                 return Ok(None);
             }
-            let shape = match plan.rows >= PRUNED_ROWS && !is_known {
+            // A renaming brings rows together, so pruning waits for it; and it leaves a join's operands whole.
+            let next = self.steps.get(first + index + 1);
+            let waits = matches!(next, Some(Step::Rename { .. }))
+                || matches!((step, next), (Step::Rename { .. }, Some(Step::Join { .. })));
+            let shape = match plan.rows >= self.pruned_rows && !is_known && !waits {
                 true => self.prune(&mut semiring, plan.shape, &mut sum)?,
                 false => plan.shape,
             };
@@ -231,12 +237,15 @@ impl Run<'_> {
         shape: u32,
         table: &mut S::Table,
     ) -> Result<u32, Stop> {
-        let Some(costs) = semiring.costs(table) else { return Ok(shape) };
         let mut planner = self.planner();
-        if planner.machine.partitions().is_empty() && !cfg!(test) {
+        let due = planner.pruning.each_mut().map(Pruning::is_due);
+        let Some(costs) = due.contains(&true).then(|| semiring.costs(table)).flatten() else {
             return Ok(shape);
-        }
-        let kept = planner.machine.representatives(planner.rows(shape), &costs, self.budget)?;
+        };
+        let rows = planner.rows(shape).to_vec();
+        debug_assert_eq!(rows.len(), costs.len());
+        let Planner { machine, pruning, .. } = &mut *planner;
+        let kept = machine.representatives(&rows, &costs, pruning, self.budget)?;
         self.budget.stats().add("rows pruned", (costs.len() - kept.len()) as u64);
         semiring.retain(table, &kept);
         Ok(planner.select(shape, &kept))

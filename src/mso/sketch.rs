@@ -89,6 +89,9 @@ fn spell(letter: &Letter) -> String {
         }
         Action::Link { from, to, arc: true, .. } => format!("arc {from} {to}"),
         Action::Link { from, to, .. } => format!("adj {from} {to}"),
+        Action::Clique(slots) => {
+            ones(slots).fold("clique".into(), |all, slot| format!("{all} {slot}"))
+        }
         Action::Forget => "forget 0".into(),
         Action::Spread(_) => String::new(),
     }
@@ -123,6 +126,7 @@ fn describe(
         Kind::Partition(partition) if partition.shape == Shape::Forest => "forest".into(),
         Kind::Partition(partition) if partition.shape == Shape::Tree => "tree".into(),
         Kind::Closure(closure) if closure.kind == Paths::NoCycle => "acyclic".into(),
+        Kind::Clique(clique) => format!("clique of {}", clique.sets.len()),
         Kind::Closure(_) => "reachability".into(),
         Kind::Partition(_) => "connected".into(),
         Kind::Exists(inner) => {

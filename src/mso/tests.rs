@@ -218,6 +218,22 @@ fn closures_and_sizes_of_local_relations_agree_with_the_evaluator() {
 }
 
 #[test]
+fn cliques_agree_with_the_evaluator() {
+    let (budget, mut partial) = (Budget::default(), 0);
+    for seed in seeds(40) {
+        let mut writer = Writer::new(seed);
+        let text = format!(
+            "graph\nset S, G : V\naxiom {}\nmaximize #S - 2 * #(S.adj - S)",
+            writer.cliques()
+        );
+        let models = Trial { graph: writer.graph_of(5, 14), writer, text, fixed: &["G"] }
+            .agrees(seed, &budget);
+        partial += usize::from(models.unwrap().count_ones() > 1);
+    }
+    assert!(partial > 10, "only {partial} formulas depended on their unknowns");
+}
+
+#[test]
 fn budgets_and_balances_agree_with_the_evaluator() {
     try_form(300, Writer::budgets);
 }
@@ -293,6 +309,27 @@ fn colours_agree_with_the_evaluator() {
 }
 
 #[test]
+fn one_row_of_each_orbit_keeps_optima_and_counts() {
+    let budget = Budget::default();
+    for seed in seeds(60) {
+        let mut writer = Writer::new(seed);
+        let (sort, axiom) = writer.interchangeable();
+        let (each, graph) =
+            if sort == "V" { ("w", writer.graph_of(4, 5)) } else { ("c", writer.graph_of(4, 4)) };
+        let objective = format!(
+            "{each}(A) + {each}(B) + {}",
+            writer.pick(&["#C", "2 * #(A + B + C)", "#(A & B & C) - #(A + B + C)"])
+        );
+        let objective = if seed % 3 == 0 { objective } else { format!("{objective} + {each}(C)") };
+        let text = format!(
+            "graph\nset A, B, C : {sort}\nweight w : V\nweight c : E\naxiom {axiom}\nminimize {objective}"
+        );
+        assert!(Trial { graph, writer, text, fixed: &[] }.agrees(seed, &budget).is_some());
+    }
+    assert!(figure(&budget, "runs up to renaming") > 100);
+}
+
+#[test]
 fn plain_wordings_need_no_subset_construction() {
     let mut graph = Graph::with_vertices(3);
     [[0, 1], [1, 2]].iter().for_each(|ends| graph.add_edge(ends));
@@ -305,6 +342,7 @@ fn plain_wordings_need_no_subset_construction() {
         "all u, v: S | v in u.*(adj & S * S)",
         "acyclic({u: V, v: V | some e: E - F | src(e, u) && dst(e, v)})",
         "V in S.*arc",
+        "no a, b, c: S | adj(a, b) && adj(b, c) && adj(a, c)",
     ];
     for axiom in axioms {
         let problem = &on_graph(

@@ -190,7 +190,10 @@ impl<'a> Compiler<'a> {
                 self.restrict(counted)?.into()
             }
             Formula::Exists(..) => self.exists(formula)?,
-            Formula::Connected { .. } | Formula::Forest { .. } | Formula::Paths(..) => {
+            Formula::Connected { .. }
+            | Formula::Forest { .. }
+            | Formula::Paths(..)
+            | Formula::Clique(_) => {
                 return Err(Stop::Fault("a graph predicate in a spec without a graph".into()));
             }
         };

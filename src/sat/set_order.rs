@@ -164,3 +164,44 @@ fn first_atoms(Problem { logic, bounds, .. }: &Problem, sort: SortId) -> Vec<Ato
     }
     first
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::Source;
+    use crate::logic::{Bounds, random::models};
+
+    /// The numbers of models on three named atoms, before and after the sets are ordered.
+    fn counts(axioms: &str) -> [usize; 2] {
+        let text = format!("type T = 3\nset A, B, C : T\naxiom {axioms}");
+        let spec = crate::lang::remo::parse(&Source::new("sets.remo", text)).unwrap();
+        let bounds = Bounds { blocks: Vec::new(), ..Bounds::free(&spec.logic, vec![3]) };
+        let constraints = spec.axioms.iter().map(|axiom| axiom.formula).collect();
+        let problem = Problem { logic: spec.logic.into(), bounds, constraints };
+        [&problem, &*with_ordered_sets(&problem, None)].map(|problem| models(problem).len())
+    }
+
+    #[test]
+    fn one_model_of_each_orbit_is_left() {
+        // The partitions of three atoms, and the multisets of three of their seven inhabited sets.
+        assert_eq!(counts("A + B + C = T && no A & B && no C & A && no B & C"), [27, 5]);
+        assert_eq!(
+            counts("(some x: T | x in A) && (some y: T | y in B) && (some z: T | z in C)"),
+            [343, 84]
+        );
+        assert_eq!(counts("C = T - A - B && no B & A"), [27, 14]);
+    }
+
+    #[test]
+    fn sets_with_different_parts_to_play_are_left_alone() {
+        assert_eq!(counts("A in B && B in C"), [64, 64]);
+        assert_eq!(counts("#A < #B && one C"), [66, 66]);
+    }
+
+    #[test]
+    fn an_order_on_quantified_sets_keeps_the_truth() {
+        let [plain, ordered] =
+            counts("no B + C && some X, Y: set T | X + Y = A && no X & Y && some X && some Y");
+        assert_eq!((plain, ordered), (4, 4));
+    }
+}

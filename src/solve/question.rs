@@ -293,10 +293,21 @@ impl<'a> Question<'a> {
     }
 
     /// The automata for every size know only the sorts of the structure, and no atom by its name.
+    /// Those for graphs also take colours of one size.
     fn refuse_further_types(self, theory: &Theory) -> Result<(), Diagnostic> {
         let (spec, text) = (&theory.spec, self.text(theory));
-        let declared = spec.sizes.iter().flatten().map(|sizes| sizes.1);
-        match declared.chain(spec.atoms.iter().map(|atom| atom.span)).next() {
+        let is_graph = matches!(spec.structure, Structure::Graph { .. });
+        let declared = spec
+            .sizes
+            .iter()
+            .flatten()
+            .filter(|(sizes, _)| !is_graph || sizes.start() != sizes.end());
+        let atoms = spec.atoms.iter().filter(|atom| !is_graph || !atom.declared);
+        match declared.map(|sizes| sizes.1).chain(atoms.map(|atom| atom.span)).next() {
+            Some(span) if is_graph => Err(text.error_at(
+                span,
+                "a proof for all graphs takes no range of sizes, and no named vertex",
+            )),
             Some(span) if spec.structure != Structure::Types => Err(text
                 .error_at(span, "a proof or a system takes no further type, and no named atom")
                 .help("declare a set for each value")),

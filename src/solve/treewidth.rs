@@ -7,19 +7,27 @@ use super::{Options, Outcome, Verdict};
 use crate::budget::{Budget, Stop};
 use crate::graph::{Graph, decomposition::Decomposition};
 use crate::lang::{Backdrop, Text};
-use crate::logic::{Bounds, Named, Problem, Spec};
+use crate::logic::{Bound, Bounds, Named, Problem, Spec, TupleSet};
 use crate::mso::{self, Question};
 pub(crate) use crate::mso::{Family, Sketch};
 
 /// A counterexample with at most this many vertices is confirmed without the automaton engine.
 const SMALL: u32 = 12;
 
-/// The axioms, and perhaps a negated property, on no graph in particular.
+/// The axioms, and perhaps a negated property, on no graph in particular. Each other type has its
+/// least size.
 fn problem(spec: &Spec, property: Option<&Named>) -> Problem {
     let mut logic = spec.logic.clone();
     let negation = property.map(|property| logic.not(property.formula));
     let constraints = spec.axioms.iter().map(|axiom| axiom.formula).chain(negation).collect();
-    let bounds = Bounds::free(&logic, vec![0, 0]);
+    let sizes = spec.sizes.iter().map(|sizes| sizes.as_ref().map_or(0, |sizes| *sizes.0.start()));
+    let (mut bounds, mut named) =
+        (Bounds::free(&logic, sizes.collect()), vec![0; logic.sorts.len()]);
+    for atom in spec.atoms.iter().filter(|atom| atom.declared) {
+        let next = &mut named[logic.relations[atom.relation.index()].columns[0].index()];
+        bounds.relations[atom.relation.index()] = Bound::exactly(TupleSet::of_atoms([*next]));
+        *next += 1;
+    }
     Problem { logic: logic.into(), bounds, constraints }
 }
 

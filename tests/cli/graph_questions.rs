@@ -89,6 +89,64 @@ fn two_threads_meet_in_the_middle_of_a_long_graph() {
 }
 
 #[test]
+fn plain_wordings_have_the_optima_and_counts_of_the_sat_engine() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("specs/graph/plain");
+    let specs: Vec<_> =
+        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    assert!(specs.len() >= 10);
+    for name in specs.iter().map(|name| name.to_str().unwrap()) {
+        for (verb, key) in [("find", "objective"), ("count", "labelled")] {
+            let [ours, theirs] = ["automaton", "sat"].map(|engine| {
+let run = remo(&format!("{verb} specs/graph/plain/{name} --graph specs/graph/villages.csv --engine {engine} --json"));
+assert!(run.status < 2, "{run:?}");
+(run.status, run.json()[key].clone())
+});
+            assert_eq!(ours, theirs, "{verb} {name}");
+        }
+    }
+}
+
+#[test]
+fn a_probability_counts_each_outcome_once_on_every_engine() {
+    let spec = "graph\nset Up : E\nset X : V\naxiom V[\"a\"] + V[\"b\"] in X && connected(X, Up)";
+    let graph = "source,target,p\na,b,0.5\nb,c,0.25\nc,a,0.5\n";
+    let files = Scratch::with(&[("s.remo", spec), ("g.csv", graph)]);
+    let count = |options: &str| files.remo(&format!("count s.remo --graph g.csv {options}"));
+    for engine in ["automaton", "sat", "search"] {
+        let answer = count(&format!("--probability Up=p --by #Up --engine {engine} --json")).json();
+        assert_eq!(
+            (answer["probability"].as_f64(), answer["labelled"].as_str()),
+            (Some(0.5625), Some("5"))
+        );
+        assert_eq!(answer["by"]["3"]["probability"].as_f64(), Some(0.0625));
+    }
+    assert_eq!(count("--probability Up=0.5").out, "5 models, with probability 0.625\n");
+    count("--probability Up=1.5").assert_refused(&["from 0 to 1"]);
+    count("--probability Upp=0.5").assert_refused(&["`Upp`"]);
+    count("--probability Up=q").assert_refused(&["attribute `q`"]);
+    count("--probability Up=0.5 --by #X").assert_refused(&["`X`"]);
+}
+
+#[test]
+fn auto_names_the_line_that_keeps_the_automaton_out() {
+    let spec = "graph\nset S, T : V\naxiom no S & T\naxiom #S * #T = 4";
+    let files = Scratch::with(&[("s.remo", spec), ("grid.gr", &grid(2, 2))]);
+    let run = files.remo("find s.remo --graph grid.gr");
+    assert!(
+        run.status == 0 && run.err.contains("s.remo:4:") && run.err.contains("automaton"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn proofs_and_sketches_take_colours() {
+    let spec = "graph\nenum K = red, blue\nfun k : V -> K\naxiom no adj & k . ~k\nproperty few: (k.red).adj in k.blue\nproperty many: some k.red";
+    let files = Scratch::with(&[("s.remo", spec), ("grid.gr", &grid(2, 2))]);
+    assert_eq!(verdicts(&files.remo("prove s.remo --treewidth 2 --json")), ["holds", "fails@1"]);
+    assert_eq!(files.remo("decompose grid.gr --automaton s.remo").status, 0);
+}
+
+#[test]
 fn a_formula_outside_the_fragment_is_refused_with_its_place() {
     let spec = "graph\nproperty half: some S: set V | #S = #(V - S)";
     let files = Scratch::with(&[("half.remo", spec), ("grid.gr", &grid(2, 2))]);

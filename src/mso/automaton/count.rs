@@ -29,6 +29,7 @@ impl Counter {
                 [words[from], words[to]] = self.cells.link([words[from], words[to]], adj, arc);
                 return None;
             }
+            Action::Clique(_) => return None,
             Action::Edge { .. } => (self.cells.edge(&mut words[1..], letter), letter.label),
             Action::Forget => {
                 let cell = self.cells[words.remove(1)];

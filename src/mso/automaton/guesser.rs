@@ -12,7 +12,8 @@ use crate::budget::{Budget, Stop};
 use crate::mso::cells::{Cells, Circuit, VACANT};
 use crate::mso::letter::{Action, Label, Letter, ones, spread, subsets};
 
-/// States are taken through the letters of a step this many at a time.
+/// States are taken through the letters of a step this many at a time, so that a batch stays in the
+/// cache while each guess multiplies it.
 const BATCH: usize = 256;
 /// Subsumed states are sought among at most this many with the same labels: the cost is quadratic.
 const MAX_COMPARED: usize = 96;
@@ -85,9 +86,23 @@ impl Guesser {
         }
     }
 
+    /// The bits of a label that a run decides.
+    pub fn decided(&self) -> Label {
+        self.cells
+            .circuit
+            .reports
+            .iter()
+            .fold(self.guesses.vertices | self.guesses.edges, |all, report| all | report.1)
+    }
+
     /// The number of rows met so far.
     pub fn len(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The row with this state of the body and these cells.
+    pub(super) fn intern(&mut self, words: &[u32]) -> u32 {
+        self.rows.intern(words)
     }
 
     /// The cell of each slot in a row.
@@ -170,7 +185,9 @@ impl Guesser {
                 budget.poll()?;
                 if open != 0 {
                     let bit = 1 << open.ilog2();
-                    let alive = !self.cells.circuit.is_certain(label, open);
+                    let alive =
+                        self.cells.circuit.certain(self.cells.circuit.vertices, label, open)
+                            != Some(true);
                     pending.extend(
                         [label | bit, label]
                             .map(|label| (label, open ^ bit))
@@ -270,6 +287,13 @@ impl Guesser {
                     }
                 }
             }
+            Action::Clique(_) => {
+                next.reset(batch.width);
+                for (row, &tag) in batch.rows() {
+                    next.words.extend_from_slice(row);
+                    close(next, true, 0, tag)?;
+                }
+            }
             Action::Forget => {
                 next.reset(batch.width.max(2) - 1);
                 for (row, &(from, _)) in batch.rows() {
@@ -277,7 +301,7 @@ impl Guesser {
                     if !cell.inside {
                         next.words.push(row[0]);
                         next.words.extend_from_slice(&row[2..]);
-                        close(next, true, 0, (from, cell.label))?;
+                        close(next, true, 0, (from, cell.label | cell.reported))?;
                     }
                 }
             }
@@ -380,7 +404,10 @@ impl Guesser {
     pub fn subsumes(&self, nodes: &[Node], strong: u32, weak: u32) -> bool {
         let safer = |(&strong, &weak): (&u32, &u32)| {
             let cell = self.cells[strong];
-            strong == weak || cell.settled == Some(false) && cell.label == self.cells[weak].label
+            strong == weak
+                || cell.settled == Some(false)
+                    && self.cells.circuit.reports.is_empty()
+                    && cell.label == self.cells[weak].label
         };
         self.slots(strong).iter().zip(self.slots(weak)).all(safer)
             && self.body.implies(nodes, self.state(weak), self.state(strong))

@@ -41,6 +41,7 @@ impl Acceptance for Whole<'_> {
             Kind::Single => !words.is_empty(),
             Kind::Count(counter) => counter.accepts(words),
             Kind::Partition(_) => true,
+            Kind::Clique(_) => false,
             Kind::Closure(closure) => closure.accepts(),
         }
     }

@@ -24,7 +24,7 @@ pub(crate) enum Shape {
 pub(crate) struct Partition {
     pub shape: Shape,
     /// The vertices and edges of the subgraph, without images.
-    circuit: Circuit,
+    pub circuit: Circuit,
     members: FxHashMap<(usize, Label), bool>,
 }
 
@@ -60,7 +60,7 @@ impl Partition {
                     return Some(false);
                 }
             }
-            Action::Edge { .. } | Action::Link { .. } => {}
+            Action::Edge { .. } | Action::Link { .. } | Action::Clique(_) => {}
             Action::Forget => {
                 let class = words.remove(1);
                 let whole = class != 0 && !words[1..].contains(&class);

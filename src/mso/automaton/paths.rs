@@ -9,7 +9,7 @@ use crate::mso::letter::{Action, Letter, ones};
 pub(crate) struct Closure {
     pub kind: Paths,
     /// The sets of [`Formula::Paths`](crate::mso::formula::Formula::Paths), without images.
-    pub sets: [Circuit; 5],
+    pub sets: Vec<Circuit>,
 }
 
 /// Masks of slots.
@@ -111,7 +111,7 @@ impl Closure {
                 reach.onward[usize::from(source)] |= u64::from(holds(1)) << target;
                 reach.onward[usize::from(target)] |= u64::from(holds(2)) << source;
             }
-            Action::Edge { .. } | Action::Link { .. } => {}
+            Action::Edge { .. } | Action::Link { .. } | Action::Clique(_) => {}
             Action::Spread(vacant) => ones(vacant).for_each(|slot| reach.open(slot)),
             Action::Forget => {
                 reach.onward.remove(0);

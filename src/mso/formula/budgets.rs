@@ -158,7 +158,7 @@ impl Translator<'_> {
         Ok(sum)
     }
 
-    /// Makes each summand count a whole sort, a relation or a variable, under no condition.
+    /// Makes each summand count a set without stand-ins, under no condition; and on edges a named one.
     /// Gives the new variables with the formulas that define them.
     pub fn name_summands(&mut self, sums: &mut [Linear]) -> Vec<(Var, FormulaId)> {
         let (mut names, mut definitions) = (FxHashMap::default(), Vec::new());
@@ -174,6 +174,13 @@ impl Translator<'_> {
                         pending.push(Summand { set: inner, factor: -factor, ..summand });
                         summand.set = self.core.uniform(sort, true);
                     }
+                    _ if when.is_none()
+                        && sort == VERTICES
+                        && !self
+                            .core
+                            .free_in(set)
+                            .iter()
+                            .any(|var| self.definitions.contains_key(var)) => {}
                     _ => {
                         let var = *names.entry((set, when)).or_insert_with(|| {
                             let var = self.core.variable(sort, false);

@@ -154,6 +154,7 @@ impl Core {
             Formula::Exists(var, body) => {
                 self.free(*body).iter().copied().filter(|other| other != var).collect()
             }
+            Formula::Clique(sets) => merged(sets.iter().map(|&set| self.free_in(set))),
             Formula::Paths(_, sets) => merged(sets.map(|set| self.free_in(set))),
             Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
                 merged([self.free_in(*vertices), self.free_in(*edges)])

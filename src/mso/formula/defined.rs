@@ -65,6 +65,7 @@ impl Translator<'_> {
             }
             Formula::Count(set, Test::AtLeast(_)) => self.define(formula, &[set], Sign::Rising),
             Formula::Count(set, _) => self.define(formula, &[set], Sign::Mixed),
+            Formula::Clique(sets) => self.define(formula, &sets, Sign::Rising),
             Formula::Paths(_, sets) => self.define(formula, &sets, Sign::Mixed),
             Formula::Connected { vertices, edges } | Formula::Forest { vertices, edges } => {
                 self.define(formula, &[vertices, edges], Sign::Mixed)
@@ -128,6 +129,10 @@ impl Translator<'_> {
                     Formula::Forest { .. } => Formula::Forest { vertices, edges },
                     _ => Formula::Connected { vertices, edges },
                 })
+            }
+            Formula::Clique(ref sets) => {
+                let sets = sets.clone().iter().map(|&set| core.replace(set, done)).collect();
+                core.intern(Formula::Clique(sets))
             }
             Formula::Paths(kind, sets) => {
                 let sets = sets.map(|set| core.replace(set, done));

@@ -3,13 +3,16 @@
 //! An atom that is tied to just one other becomes an image, as in Yannakakis's algorithm for acyclic
 //! queries. An inequality does not count as a tie: `x` has a neighbour in `A` other than `u` if it
 //! has two, or has one while `u` is none. An edge between two vertices becomes a tie of those.
+//! The one cyclic query that is eliminated is the clique.
 
 use super::query::{Atom, Case, Cases, Literal, MAX_CASES, Query, Tie};
-use super::{Core, EDGES, SetId, Step, Test, VERTICES};
+use super::{Core, EDGES, Formula, SetId, Step, Test, VERTICES};
 use crate::logic::Role;
 
 /// The most inequalities at one atom. Each triples the cases.
 const MAX_EXCLUDED: usize = 4;
+/// The largest clique that gets letters. Its vertices are tried in its sets in every order.
+const MAX_CLIQUE: usize = 6;
 
 impl Literal {
     /// Whether it makes its atoms neighbours.
@@ -67,9 +70,9 @@ impl Query<'_, '_> {
             let mut order = case.bound.clone();
             order.sort_by_key(|&atom| (self.atoms[atom].1, self.atoms[atom].0 == VERTICES));
             let leaf = order.iter().find_map(|&atom| self.without_leaf(&case, atom));
-            open.extend(
-                leaf.or_else(|| order.iter().find_map(|&atom| self.without_edge(&case, atom)))?,
-            );
+            let edge =
+                leaf.or_else(|| order.iter().find_map(|&atom| self.without_edge(&case, atom)));
+            open.extend(edge.or_else(|| self.without_clique(&case))?);
         }
         Some(done)
     }
@@ -342,6 +345,33 @@ impl Query<'_, '_> {
             _ if edges == [all, none] => Tie::Role(Role::Arc),
             _ => Tie::Edge(edges),
         }
+    }
+
+    /// Eliminates a bound vertex with its neighbours, if they are a clique and tied to nothing else.
+    fn without_clique(&mut self, case: &Case) -> Cases {
+        self.traits().graph?;
+        let first = case.bound[0];
+        let ties = case.literals.iter().filter(|literal| literal.atoms.contains(&first));
+        let atoms: Vec<Atom> = ties.map(|literal| literal.other(first)).chain([first]).collect();
+        let (mut rest, mut ties, mut sets) = (case.clone(), Vec::new(), Vec::new());
+        for &atom in &atoms {
+            rest.bound.contains(&atom).then_some(())?;
+            sets.push(self.range(case, atom));
+            let own;
+            (rest, own) = self.split(&rest, atom);
+            ties.extend(own);
+        }
+        let is_side = |it: &Literal| {
+            it.holds
+                && it.tie == Tie::Role(Role::Adj)
+                && it.atoms.iter().all(|atom| atoms.contains(atom))
+        };
+        let is_complete =
+            2 * ties.len() == atoms.len() * (atoms.len() - 1) && ties.iter().all(is_side);
+        (is_complete && (3..=MAX_CLIQUE).contains(&atoms.len())).then_some(())?;
+        sets.sort_unstable();
+        rest.others.push(self.translator.core.intern(Formula::Clique(sets.into())));
+        Some(vec![rest])
     }
 
     /// Eliminates an edge that is tied to two vertices, and to nothing else.

@@ -2,13 +2,14 @@
 //!
 //! An integer is split into cases, in each of which it is a linear form in the sizes of sets. A
 //! remainder has one case for each value. A form whose factors all have one sign passes any
-//! constant for good, so comparing it takes finitely many tests; with mixed signs it is not monadic.
+//! constant for good, so comparing it takes finitely many tests; with mixed signs it is not monadic,
+//! unless the graph's degrees bound one side. Such comparisons are left to [`budgets`](super::budgets).
 
 use super::{FormulaId, Set, SetId, Test, Translator, Var};
 use crate::budget::Stop;
 use crate::logic::{Arithmetic, Comparison, Expr, Node, WeightId};
 
-/// The most cases that one comparison may split into.
+/// The most cases that one comparison may split into. Each is a factor of a product automaton.
 const MAX_CASES: usize = 4096;
 /// No structure has this many atoms of a sort, and sums of two counters fit in 32 bits.
 const MAX_COUNTER: i128 = 1 << 30;

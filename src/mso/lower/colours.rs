@@ -369,6 +369,9 @@ impl Slicer<'_> {
             }
             Node::Some(term) | Node::Lone(term) | Node::One(term) => {
                 let slices = self.slices(term)?;
+                if slices.len() > 4 * MAX_COLOURS as usize && !matches!(node, Node::Some(_)) {
+                    return self.refuse(term, "a choice among so many colours");
+                }
                 let occupied: Vec<Expr> = slices.iter().map(|&slice| self.some(slice)).collect();
                 if !matches!(node, Node::Lone(_)) {
                     parts.push(self.logic().or(&occupied));
@@ -376,9 +379,10 @@ impl Slicer<'_> {
                 for (index, &slice) in
                     slices.iter().enumerate().filter(|_| !matches!(node, Node::Some(_)))
                 {
-                    let earlier = self.logic().or(&occupied[..index]);
-                    let both = self.logic().and([earlier, occupied[index]]);
-                    parts.push(self.logic().not(both));
+                    for &earlier in &occupied[..index] {
+                        let both = self.logic().and([earlier, occupied[index]]);
+                        parts.push(self.logic().not(both));
+                    }
                     parts.extend((!self.is_formula(slice)).then(|| self.make(Node::Lone(slice))));
                 }
                 self.logic().and(parts)

@@ -53,6 +53,21 @@ impl Writer {
         text
     }
 
+    /// That some sets have a triangle or a clique of four, or have none.
+    pub fn cliques(&mut self) -> String {
+        let [a, b, c, d] =
+            [(); 4].map(|()| self.pick(&["S", "S", "(V - S)", "(S + G)", "S.adj", "V"]));
+        let fourth = if self.random.u8(..4) == 0 {
+            format!(" && some {d} & a.adj & b.adj & c.adj")
+        } else {
+            String::new()
+        };
+        format!(
+            "{} a: {a}, b: {b}, c: {c} | adj(a, b) && adj(b, c) && adj(c, a){fourth}",
+            self.pick(&["no", "no", "some"])
+        )
+    }
+
     /// A relation on vertices that lies within `adj` and the identity.
     fn local(&mut self) -> String {
         let (from, to, edges) = (self.vertices(), self.vertices(), self.edges());
@@ -151,6 +166,30 @@ impl Writer {
             "S + S.adj = V",
         ]);
         format!("{} && {other}", shape.replace('X', &format!("{vertices}, {edges}")))
+    }
+
+    /// A sort, and a statement that says the same of each of its sets `A`, `B` and `C`.
+    pub fn interchangeable(&mut self) -> (&'static str, String) {
+        let on_vertices = [
+            "no X.adj & X",
+            "some X && connected(X)",
+            "some X.adj & Y",
+            "forest(X)",
+            "#X % 2 = 1",
+            "X in Y.adj + Z.adj",
+            "some X => one Y + Z",
+            "#X + #Y + #Z >= 4",
+        ];
+        let on_edges =
+            ["all v: V | lone v.inc & X", "connected(V, X + Y)", "inc.X = V", "forest(V, X)"];
+        let (sort, statements) =
+            if self.random.u8(..4) == 0 { ("E", &on_edges[..]) } else { ("V", &on_vertices[..]) };
+        let statement =
+            format!("({}) && ({}) && no X & Y", self.pick(statements), self.pick(statements));
+        let each = ["ABC", "ACB", "BAC", "BCA", "CAB", "CBA"].map(|names| {
+            statement.replace('X', &names[..1]).replace('Y', &names[1..2]).replace('Z', &names[2..])
+        });
+        (sort, each.join(" && "))
     }
 
     /// A statement about `paint : V * K`, `Used : K` and `clash : K * K`.

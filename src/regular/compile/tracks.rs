@@ -74,7 +74,8 @@ impl Reader<'_> {
             Formula::True
             | Formula::Connected { .. }
             | Formula::Forest { .. }
-            | Formula::Paths(..) => {}
+            | Formula::Paths(..)
+            | Formula::Clique(_) => {}
         }
     }
 
