@@ -34,7 +34,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop};
-use crate::logic::{Canonical, Model, Problem, Shard, canonical};
+use crate::logic::{Canonical, Model, Problem, RelId, Role, Shard, canonical};
 use canonicity::Canonicity;
 pub(crate) use circuit::Circuit;
 use circuit::Lit;
@@ -45,6 +45,7 @@ pub(crate) use other::find_other;
 use session::Session;
 pub(crate) use set_order::with_ordered_sets;
 pub(crate) use solver::Literal;
+use solver::{Effort, gave_up};
 use translate::Purpose;
 pub(crate) use translate::{Label, Leaf, Propositional, ground};
 
@@ -77,7 +78,41 @@ pub(crate) fn find(
 ) -> Result<Option<Model>, Stop> {
     let mut session = Session::new(problem, None, options, budget)?;
     session.load(&[], Purpose::OneModel)?;
+    let is_graph =
+        |id: RelId| matches!(problem.logic.relations[id.index()].role, Role::Adj | Role::Arc);
+    if problem.bounds.open().any(is_graph) && Canonicity::suits(problem) {
+        return find_graph(session, problem, options, budget);
+    }
     Ok(session.solve(&[])?.then(|| session.model()))
+}
+
+/// Gives turns of doubling length to the usual session and to one modulo symmetries.
+///
+/// The first need not find a graph's one canonical labelling, and can place witnesses. The second
+/// refutes each graph once, which is what a hard question on all graphs of a size needs.
+fn find_graph<'a>(
+    usual: Session<'a>,
+    problem: &'a Problem,
+    options: &Options,
+    budget: &'a Budget,
+) -> Result<Option<Model>, Stop> {
+    /// The first turn, some hundredths of a second, in which most questions are answered.
+    const CONFLICTS: u32 = 2000;
+    let mut sessions = vec![usual];
+    for turn in 0_usize.. {
+        if turn == 1 {
+            sessions.push(Session::new(problem, None, options, budget)?);
+            sessions[1].load(&[], Purpose::Leaders)?;
+        }
+        // The second, which wins more often once the first turn has failed, has twice the length.
+        let (session, doublings) = (&mut sessions[turn % 2], turn.div_ceil(2).min(20));
+        session.limit(Effort { conflicts: CONFLICTS << doublings, decisions: None });
+        match session.solve(&[]) {
+            Err(stop) if stop == gave_up() => {}
+            answer => return Ok(answer?.then(|| session.model())),
+        }
+    }
+    unreachable!("the turns have no end")
 }
 
 /// One model of each class, with its canonical form.

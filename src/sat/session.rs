@@ -76,6 +76,11 @@ impl<'a> Session<'a> {
         self.require(ours)
     }
 
+    /// Lets each later call give up after so much work.
+    pub fn limit(&mut self, effort: super::solver::Effort) {
+        self.refiner.limit(effort);
+    }
+
     /// Whether there is a model in which the assumptions hold.
     pub fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stop> {
         self.calls += 1;

@@ -50,6 +50,19 @@ fn the_groetzsch_graph_is_the_only_smallest_without_a_triangle_or_a_3_colouring(
 }
 
 #[test]
+fn an_extremal_number_is_found_and_proved() {
+    // OEIS A006856: without a triangle or a square, 14 vertices have at most 23 edges.
+    for (edges, status) in [(23, 0), (24, 1)] {
+        let spec = format!(
+            "graph axiom no adj.adj & adj && #E >= {edges}
+             axiom all a, b: V | a != b => lone a.adj & b.adj"
+        );
+        let run = Scratch::with(&[("a.remo", spec)]).remo("find a.remo --scope V=14 --engine sat");
+        assert_eq!(run.status, status, "{}", run.err);
+    }
+}
+
+#[test]
 fn bounds_on_degrees_and_edges_lose_no_graph() {
     let axioms = [
         "connected(V)",
