@@ -29,6 +29,8 @@ pub(super) struct Cadical {
     settled: c_int,
     /// Connected at the first call with a propagator.
     external: Option<External>,
+    /// Its clauses that wait for the next call, since adding one would discard the last answer.
+    deferred: Vec<Vec<Literal>>,
 }
 
 impl Cadical {
@@ -40,7 +42,14 @@ impl Cadical {
         // SAFETY: it takes nothing, and gives a live solver.
         let solver = unsafe { ffi::ccadical_init() };
         let budget = Box::new(budget.clone());
-        let this = Cadical { solver, budget, effort: None, settled: 0, external: None };
+        let this = Cadical {
+            solver,
+            budget,
+            effort: None,
+            settled: 0,
+            external: None,
+            deferred: Vec::new(),
+        };
         let budget = (&raw const *this.budget).cast_mut().cast();
         // SAFETY: the solver is live, and only reads the budget.
         unsafe {
@@ -68,6 +77,7 @@ impl Solver for Cadical {
     }
 
     fn solve(&mut self, assumptions: &[Literal]) -> Result<bool, Stop> {
+        std::mem::take(&mut self.deferred).iter().for_each(|clause| self.add(clause));
         // SAFETY: the solver is live.
         let answer = unsafe {
             if let Some(Effort { conflicts, decisions }) = self.effort {
@@ -104,8 +114,8 @@ impl Solver for Cadical {
         }
         let answer = loop {
             let (answer, clauses) = external.lend(propagator, || self.solve(assumptions));
-            clauses.iter().for_each(|clause| self.add(clause));
-            if clauses.is_empty() || answer != Ok(true) {
+            self.deferred = clauses;
+            if self.deferred.is_empty() || answer != Ok(true) {
                 break answer;
             }
         };

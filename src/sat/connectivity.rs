@@ -153,7 +153,10 @@ mod tests {
             let lazy = network.by_cuts(&mut circuit);
             let kind = [SolverKind::Varisat, SolverKind::FASTEST][seed as usize % 2];
             let has_model = |lits: &[Lit], circuit: &mut Circuit| {
-                Refiner::new(kind.start(&budget), kind, &budget).solve(lits, circuit).unwrap()
+                let mut refiner = Refiner::new(kind.start(&budget), kind, &budget);
+                let found = refiner.solve(lits, circuit).unwrap();
+                assert!(found || lits.iter().any(|&lit| refiner.failed(lit)), "seed {seed}");
+                found
             };
             for truth in [true, false] {
                 let [exact, lazy] = [exact, lazy].map(|gate| gate.signed(truth));
