@@ -31,7 +31,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status, Failure> {
     let question = args.property.iter().fold(question, |question, name| question.only(name));
     if spec.names().is_empty() {
         let error = format!("{} has no property to check", args.asking.spec.display());
-        let help = "add one, as in `property p: no R`, or use `remo find`";
+        let help =
+            "add one (`property p: no R`, or a goal in Mace4's language), or use `remo find`";
         return Err(Diagnostic::new(error).help(help).into());
     }
     let names = question.names()?;

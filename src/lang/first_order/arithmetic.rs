@@ -10,6 +10,8 @@ use crate::logic::{
 };
 
 const DOMAIN: SortId = SortId(0);
+/// Each equivalence around a division doubles the formulas in it. This many take about a second.
+const MAX_FORMULAS: usize = 1_000_000;
 
 /// The symbols that `arithmetic` evaluates to integers, with their arities.
 const OPERATIONS: [(&str, usize); 9] = [
@@ -44,18 +46,43 @@ impl Lowerer {
             }
     }
 
-    /// A comparison, which is false where it divides by zero, unless it equates a term to itself.
-    pub(super) fn comparison(&mut self, tree: &Tree) -> Checked<Expr> {
-        let mut parts = Vec::new();
-        let left = self.integer(&tree.operands[0], &mut parts)?;
-        let right = self.integer(&tree.operands[1], &mut parts)?;
+    /// Whether the tree has a division or a remainder.
+    pub(super) fn divides(&self, tree: &Tree) -> bool {
+        let is_division = matches!(&tree.head, Head::Symbol(name) if name == "/" || name == "mod");
+        self.builtins.arithmetic
+            && (is_division && self.is_integer(tree)
+                || tree.operands.iter().any(|operand| self.divides(operand)))
+    }
+
+    /// A comparison of this polarity. Where it divides by zero, neither it nor its negation makes a
+    /// clause true, unless it equates a term to itself.
+    pub(super) fn comparison(&mut self, tree: &Tree, positive: bool) -> Checked<Expr> {
+        let mut defined = Vec::new();
+        let left = self.integer(&tree.operands[0], &mut defined)?;
+        let right = self.integer(&tree.operands[1], &mut defined)?;
         let logic = self.logic().at(tree.span);
-        parts.push(match &tree.head {
+        let holds = match &tree.head {
             Head::Symbol(sign) => compare(logic, sign, left, right),
             _ if left == right => return Ok(logic.constant(true)),
             _ => logic.make(Node::Compare(Comparison::Equal, left, right)),
-        });
-        Ok(logic.and(parts))
+        };
+        let defined = logic.and(defined);
+        Ok(if positive { logic.and([defined, holds]) } else { logic.implies(defined, holds) })
+    }
+
+    /// An equivalence as two implications, in which each side has both polarities.
+    pub(super) fn both_ways(&mut self, tree: &Tree, positive: bool) -> Checked<Expr> {
+        if self.formulas.len() > MAX_FORMULAS {
+            let message = "the equivalences around this division are nested beyond the limit";
+            return Err(Complaint::new(tree.span, message));
+        }
+        let mut ways = Vec::new();
+        for (from, to) in [(0, 1), (1, 0)] {
+            let premise = self.formula(&tree.operands[from], !positive)?;
+            let conclusion = self.formula(&tree.operands[to], positive)?;
+            ways.push(self.logic().at(tree.span).implies(premise, conclusion));
+        }
+        Ok(self.logic().and(ways))
     }
 
     /// The value of a term. `defined` gains the conditions under which it has one.

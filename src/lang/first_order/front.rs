@@ -22,7 +22,10 @@ fn read_mace4(source: Source, files: &Files) -> Result<Document, Diagnostic> {
     if !mace4::resembles(&source) && tptp::resembles(&source) {
         return read_tptp(source, files);
     }
-    let (problem, notation) = mace4::read(&source, &files.notify);
+    let (mut problem, notation) = mace4::read(&source, &files.notify);
+    if problem.errors.is_empty() && !source.text.contains("end_of_list") {
+        problem.errors.push(Complaint::new(Span::default(), "this file has no list of formulas"));
+    }
     document(Read { problem, language: Language::Mace4(Box::new(notation)) }, vec![source])
 }
 
@@ -31,6 +34,9 @@ fn read_tptp(source: Source, files: &Files) -> Result<Document, Diagnostic> {
         return read_mace4(source, files);
     }
     let (mut problem, sources) = tptp::read(source, files);
+    if problem.items.is_empty() && problem.errors.is_empty() {
+        problem.errors.push(Complaint::new(Span::default(), "this file has no formula"));
+    }
     let has_conjecture = problem.statements().any(|statement| statement.is_goal);
     if !has_conjecture {
         // Such a problem asks whether its formulas contradict each other.
@@ -72,7 +78,7 @@ fn document(read: Read, sources: Vec<Source>) -> Result<Document, Diagnostic> {
         let told = complaints.into_iter().take(MAX_ERRORS);
         told.map(|each| diagnostic(each, &sources[each.span.source as usize])).collect::<Vec<_>>()
     };
-    let warnings = in_order(read.problem.warnings.iter().collect());
+    let warnings = in_order(read.problem.warnings.iter().chain(&lowerer.warnings).collect());
     let warnings: Vec<_> = warnings.into_iter().map(Diagnostic::into_warning).collect();
     let errors = in_order(read.problem.errors.iter().chain(&lowerer.errors).collect());
     if let Some(error) = Diagnostic::gather(errors.into_iter().chain(warnings.iter().cloned())) {

@@ -21,6 +21,9 @@ pub(super) struct Lowerer {
     /// Each formula, with the place where it is written.
     pub formulas: Vec<(Expr, Span)>,
     pub errors: Vec<Complaint>,
+    pub warnings: Vec<Complaint>,
+    /// One name may be a symbol of each arity, as in TPTP.
+    overloads: bool,
     /// A query is being read, which declares nothing.
     is_query: bool,
     /// The variables in scope, innermost last.
@@ -32,7 +35,8 @@ pub(super) struct Lowerer {
 impl Lowerer {
     /// Lowers a problem, all but its sizes.
     pub fn new(problem: &Problem) -> Lowerer {
-        let mut lowerer = Lowerer { builtins: problem.builtins, ..Lowerer::default() };
+        let (builtins, overloads) = (problem.builtins, !problem.has_numerals);
+        let mut lowerer = Lowerer { builtins, overloads, ..Lowerer::default() };
         if problem.has_numerals {
             lowerer.signature.domain();
             let is_plain = problem.builtins == Builtins::default();
@@ -71,7 +75,7 @@ impl Lowerer {
                 signature.declare(&name.text, arguments, result, name.span)?;
             }
             Item::Statement(Statement { name, is_goal, formula: tree }) => {
-                let formula = self.closed(tree)?;
+                let formula = self.closed(tree, !is_goal)?;
                 let (mut named, spec) = (
                     Named { name: name.clone(), formula, span: tree.span },
                     &mut self.signature.spec,
@@ -93,11 +97,11 @@ impl Lowerer {
         Ok(())
     }
 
-    /// The universal closure of a formula.
-    fn closed(&mut self, tree: &Tree) -> Checked<Expr> {
+    /// The universal closure of a formula, which a model is to make `positive`.
+    fn closed(&mut self, tree: &Tree, positive: bool) -> Checked<Expr> {
         self.bound.clear();
         self.free.clear();
-        let mut formula = self.formula(tree)?;
+        let mut formula = self.formula(tree, positive)?;
         while let Some((_, binder)) = self.free.pop() {
             formula =
                 self.logic().at(tree.span).make(Node::Atoms(Quantifier::All, binder, formula));
@@ -131,7 +135,7 @@ impl Lowerer {
         let value = match () {
             () if self.is_integer(tree) => self.integer(tree, &mut Vec::new())?,
             () if is_term => self.term(tree)?,
-            () => return self.closed(tree),
+            () => return self.closed(tree, true),
         };
         match self.free.first() {
             Some((name, _)) => Err(Complaint::new(tree.span, format!("`{name}` has no value"))),
@@ -143,13 +147,17 @@ impl Lowerer {
         if self.logic().depth(expr) > MAX_DEPTH { Err(Complaint::too_deep(span)) } else { Ok(expr) }
     }
 
-    fn formula(&mut self, tree: &Tree) -> Checked<Expr> {
+    /// A formula of this polarity, which matters only where it divides by zero.
+    pub fn formula(&mut self, tree: &Tree, positive: bool) -> Checked<Expr> {
         let Tree { head, operands, span } = tree;
         let formula = match head {
-            _ if self.is_comparison(tree) => self.comparison(tree)?,
+            _ if self.is_comparison(tree) => self.comparison(tree, positive)?,
+            Head::Iff if self.divides(tree) => self.both_ways(tree, positive)?,
             Head::Truth(value) => self.logic().constant(*value),
             Head::Not | Head::And | Head::Or | Head::Implies | Head::Iff => {
-                let parts = operands.iter().map(|part| self.formula(part));
+                let flips = |at| at == 0 && matches!(head, Head::Not | Head::Implies);
+                let parts = operands.iter().enumerate();
+                let parts = parts.map(|(at, part)| self.formula(part, positive != flips(at)));
                 let parts = parts.collect::<Checked<Vec<_>>>()?;
                 let logic = self.logic().at(*span);
                 match head {
@@ -172,7 +180,7 @@ impl Lowerer {
                 };
                 let (binder, variable) = self.bind(name, sort, *span);
                 self.bound.push((name.clone(), variable));
-                let body = self.formula(&operands[0])?;
+                let body = self.formula(&operands[0], positive)?;
                 self.bound.pop();
                 self.logic().at(*span).make(Node::Atoms(*quantifier, binder, body))
             }
@@ -292,7 +300,15 @@ impl Lowerer {
                 let before = kind(known.result.is_some(), known.arguments.len());
                 let message =
                     format!("`{name}` is {} here, and {before} before", kind(is_term, count));
-                Err(Complaint::new(span, message))
+                if !self.overloads || known.arguments.len() == count {
+                    return Err(Complaint::new(span, message));
+                }
+                let other = format!("{name}/{count}");
+                if self.signature.find(&other).is_none() {
+                    let help = format!("this one is a symbol of its own, `{other}`");
+                    self.warnings.push(Complaint::new(span, message).help(help));
+                }
+                self.symbol(&other, tree, is_term)
             }
             None if self.is_query => Err(Complaint::new(span, format!("unknown symbol `{name}`"))),
             None => {

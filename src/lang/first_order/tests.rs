@@ -86,6 +86,28 @@ fn tptps_connectives_mean_what_its_grammar_says() {
     );
 }
 
+/// The counts are those of Mace4 2009-11A under `clear(lnh)`.
+#[test]
+fn a_division_by_zero_makes_no_literal_true() {
+    let spec = |list: &str, formula: &str| {
+        let text = format!("set(arithmetic). formulas({list}).\n{formula}.\nend_of_list.");
+        crate::Session::new().parse_spec("t.in", &text).unwrap()
+    };
+    for (formula, count) in [
+        ("2 / a = 1", 1_u32),
+        ("2 / a != 1", 1),
+        ("-(2 / a > 3)", 2),
+        ("2 / 0 = 2 / 0", 1),
+        ("2 / 0 < 1 -> p", 1),
+        ("x mod y = 0 <-> r(x, y)", 0),
+    ] {
+        let tally = spec("sos", formula).question().scope("D", 3..=3).count().unwrap();
+        assert_eq!(*tally.labelled(), count.into(), "{formula}");
+    }
+    let outcomes = spec("goals", "2 / x > 0").question().scope("D", 3..=3).check().unwrap();
+    assert_eq!(outcomes[0].verdict(), crate::Verdict::Holds);
+}
+
 #[test]
 fn mace4s_options_set_the_sizes() {
     let sizes = |options: &str| {
@@ -154,6 +176,9 @@ fn errors_name_the_place_and_what_is_unsupported() {
         assert_refused("t.in", &list(formulas), parts);
     }
     assert!(read("t.in", &list(&format!("p{}.", " | p".repeat(5000)))).is_ok());
+    let nested = format!("{}x / y = 1{}.", "(p <-> ".repeat(40), ")".repeat(40));
+    assert_refused("t.in", &format!("set(arithmetic). {}", list(&nested)), &["limit"]);
+    assert_refused("t.in", "", &["no list"]);
     assert_refused("t.in", "formulas(sos). p.", &["no `end_of_list.`"]);
     assert_refused("t.in", "assign(start_size, 5). assign(end_size, 4).", &["no size"]);
     for (text, parts) in [
@@ -161,6 +186,7 @@ fn errors_name_the_place_and_what_is_unsupported() {
         ("tff(a, axiom, ![X: $int]: p(X)).", &["t.p:1:20", "arithmetic"]),
         ("tff(a, type, list: $tType > $tType).", &["polymorphism"]),
         ("tff(a, type, f: !>[A: $tType]: A).", &["polymorphism"]),
+        ("% nothing", &["no formula"]),
         ("tff(a, axiom, $ite(p, q, r)).", &["TXF"]),
         ("tff(a, type, s: $tType). tff(b, axiom, ![X: s]: p(X)).", &["of `D`, found one of `s`"]),
         ("fof(a, axiom, p & q | r). fof(b, axim, p).", &["need brackets", "`axim`"]),
@@ -174,6 +200,7 @@ fn errors_name_the_place_and_what_is_unsupported() {
 fn slips_that_change_the_meaning_draw_warnings() {
     for (name, text, warning) in [
         ("t.in", "set(prolog_style_variable). set(auto2). assign(max_weight, 9).", "no option"),
+        ("t.p", "# E\ncnf(a, axiom, p(a) | p(a, a) | p(b, b)).", "arity 2 here"),
         ("t.p", "fof(a, axiom, ![X]: p(X) => q(X)).", "`X` is free"),
     ] {
         let (_, warnings) = read_source(Source::new(name, text)).unwrap();

@@ -30,7 +30,7 @@ const KEYWORDS: &[&str] = &[
 ];
 
 const LEXICON: Lexicon =
-    Lexicon { keywords: KEYWORDS, line_comments: &["//", "--"], signs_in_names: "/$" };
+    Lexicon { keywords: KEYWORDS, line_comments: &["//", "--"], signs_in_names: "/$\"" };
 
 /// How often paragraphs with errors are blanked, and the rest read again. One round finds the syntax
 /// errors, a second those that the reader adds, and each further one a missing module.

@@ -38,7 +38,8 @@ pub(super) fn token(text: &str, at: usize, source: u32) -> Token<'_> {
     let mut rest = text[at..].trim_start();
     loop {
         rest = match rest.as_bytes() {
-            [b'%', ..] => rest.split_once('\n').map_or("", |(_, after)| after),
+            // The prover E writes its comments with `#`.
+            [b'%' | b'#', ..] => rest.split_once('\n').map_or("", |(_, after)| after),
             [b'/', b'*', ..] => match rest[2..].split_once("*/") {
                 Some((_, after)) => after,
                 None => break,

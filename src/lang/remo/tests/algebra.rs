@@ -93,6 +93,31 @@ fn the_newer_words_are_free_as_names() {
 }
 
 #[test]
+fn a_spec_means_the_same_with_any_newer_word_for_any_of_its_names() {
+    let text = "graph
+        weight N0 : V
+        set N1 : V rel N2 : V * V
+        def N3(N4, q) = N4 + q def N5 = N1
+        axiom N6: N1 in N5 axiom some N1
+        axiom N2(N1, N5) && N2 - id = [N2, N2] . {a: V * V, b: V | N1(b)}
+        axiom all N7, z: V | N7 = z || N7 . N2 in N3(N7, z) - N1
+        axiom some z, N7: N1 | one N7
+        axiom no N8: set V | N8 * N8 <= +N2 && some N8
+        minimize N0(N1) - #N5";
+    let formulas = |text: &str| {
+        let spec = read(text).unwrap_or_else(|error| panic!("{error}"));
+        let all = spec.axioms.iter().map(|it| it.formula).chain(spec.objective.map(|it| it.value));
+        all.map(|formula| spell(&spec, formula)).collect::<Vec<_>>()
+    };
+    let expected = formulas(text);
+    for word in ["fun", "const", "enum", "use", "let", "if", "then", "else", "disj"] {
+        for name in (0..9).map(|number| format!("N{number}")) {
+            assert_eq!(formulas(&text.replace(&name, word)), expected, "{word} for {name}");
+        }
+    }
+}
+
+#[test]
 fn a_structure_keeps_the_first_sorts() {
     let spec =
         read("enum C = red, green graph fun f : V -> C axiom f(V[\"a \\\"b\"]) = red").unwrap();

@@ -9,7 +9,7 @@ use crate::span::Span;
 /// Adds the mentions in a module, and its local symbols.
 pub(super) fn walk(indexer: &mut Indexer<'_>, module: usize) {
     let (file, source) = (indexer.resolver.file(module), indexer.resolver.modules.0[module].source);
-    let mut walk = Walk { indexer, module, locals: Vec::new() };
+    let mut walk = Walk { indexer, module, locals: Vec::new(), aliases: Vec::new() };
     let whole = walk.indexer.index.sources[source].text.len() as u32;
     for (name, _) in &file.parameters {
         let reach = Span { end: whole, ..name.span };
@@ -52,6 +52,8 @@ struct Walk<'w, 'a> {
     module: usize,
     /// Innermost last.
     locals: Vec<SymbolId>,
+    /// The opened modules, by the names that qualify theirs.
+    aliases: Vec<(String, SymbolId)>,
 }
 
 impl Walk<'_, '_> {
@@ -142,9 +144,15 @@ impl Walk<'_, '_> {
         chosen.unwrap_or(items)
     }
 
-    /// Notes a mention of each item, at the last part of a qualified name.
+    /// Notes a mention of each item at the last part of a name, and of its module at the first.
     fn global(&mut self, text: &str, span: Span, items: Vec<Item>) {
         let last = text.rsplit('/').next().unwrap_or(text);
+        let qualifier = text.split_once('/').map(|parts| parts.0);
+        if let Some((alias, symbol)) = self.aliases.iter().find(|it| Some(&*it.0) == qualifier) {
+            let start = span.end.saturating_sub(text.len() as u32);
+            let span = Span { start, end: start + alias.len() as u32, ..span };
+            self.indexer.index.mentions.push(Mention { span, symbol: *symbol });
+        }
         let span = Span { start: span.end.saturating_sub(last.len() as u32), ..span };
         let mut symbols: Vec<_> =
             items.iter().filter_map(|&it| self.indexer.symbol_of(it)).collect();
@@ -187,7 +195,7 @@ impl Walk<'_, '_> {
         self.global(text, *span, items);
     }
 
-    fn open(&mut self, Open { path, arguments, .. }: &Open) {
+    fn open(&mut self, Open { path, arguments, alias, .. }: &Open) {
         arguments.iter().for_each(|argument| self.sig(argument));
         let modules = &self.indexer.resolver.modules;
         if let Some(opened) = modules.opened(self.module, &path.text) {
@@ -196,7 +204,10 @@ impl Walk<'_, '_> {
             let index = &mut *self.indexer.index;
             let symbol =
                 index.declare(Symbol::new(&path.text, Kind::Module, Some(start), &signature));
-            index.mentions.push(Mention { span: path.span, symbol });
+            let written = [path].into_iter().chain(alias);
+            index.mentions.extend(written.map(|name| Mention { span: name.span, symbol }));
+            let last = path.text.rsplit('/').next().unwrap_or_default();
+            self.aliases.push((alias.as_ref().map_or(last, |it| &it.text).to_owned(), symbol));
         }
     }
 }
