@@ -1,7 +1,7 @@
 //! The language server: a loop over the editor's messages. It uses only `api`.
 //!
-//! Changes are only recorded as they arrive. Texts are read once no message is waiting, so a burst of
-//! keys costs one reading. Commands run on threads of their own.
+//! Changes are only recorded as they arrive. Texts are read at the next request or pause, so a burst
+//! of keys costs one reading. Commands run on threads of their own.
 
 mod client;
 mod colours;
@@ -107,8 +107,7 @@ impl Server<'_, '_> {
     fn run(&mut self, events: &Receiver<Event>) -> io::Result<()> {
         loop {
             let event = events.try_recv().or_else(|_| {
-                // A fault in a front end must not take the editor's other files with it.
-                let _ = catch_unwind(AssertUnwindSafe(|| self.publish()));
+                self.publish();
                 events.recv_timeout(PULSE)
             });
             match event {
@@ -128,10 +127,16 @@ impl Server<'_, '_> {
     }
 
     fn publish(&mut self) {
-        self.publisher.publish(&mut self.workspace, &self.client);
+        // A fault in a front end must not take the editor's other files with it.
+        let publish = || self.publisher.publish(&mut self.workspace, &self.client);
+        let _ = catch_unwind(AssertUnwindSafe(publish));
     }
 
     fn request(&mut self, request: Request) {
+        // Editors ask for colours and lenses at each change, and diagnostics must not wait for those.
+        if request.method != "textDocument/completion" {
+            self.publish();
+        }
         let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&request)));
         let fault = |_| Some(Err(Refusal(ErrorCode::InternalError, "remo has a fault".into())));
         if let Some(reply) = answer.unwrap_or_else(fault) {

@@ -28,6 +28,18 @@ pub(crate) enum Verb {
     Find,
 }
 
+impl Verb {
+    /// As a lens says it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Verb::Check => "Check",
+            Verb::Run => "Run",
+            Verb::Prove => "Prove",
+            Verb::Find => "Find a model",
+        }
+    }
+}
+
 /// A question that needs nothing but the spec.
 #[derive(Clone, Debug)]
 pub(crate) struct Task {

@@ -42,11 +42,9 @@ fn commands(workspace: &Workspace, runs: &Runs<'_, '_>, buffer: &Buffer) -> Vec<
             let around = extents.iter().find(|it| (it.start..it.end).contains(&span.start));
             around.copied().unwrap_or(span)
         });
-        let mut title = format!("{:?}", task.verb);
-        match (&task.subject, place) {
-            (None, _) => title += " a model",
-            (Some((_, name)), None) => title += &format!(" {name}"),
-            _ => {}
+        let mut title = task.verb.word().to_owned();
+        if let (Some((_, name)), None) = (&task.subject, place) {
+            title += &format!(" {name}");
         }
         if let Some((sort, sizes)) = &task.scope {
             title += &format!(" ({sort} = {}..{})", sizes.start(), sizes.end());

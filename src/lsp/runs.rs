@@ -176,7 +176,7 @@ impl<'scope, 'env> Runs<'scope, 'env> {
         let run = self.running.iter_mut().find(|run| run.progress == asked);
         if let (Some(run), Ok(_)) = (run, &response.response_result) {
             run.progress = Progress::Shown;
-            let title = format!("{:?} {}", run.job.task.verb, run.job.name());
+            let title = format!("{}: {}", run.job.task.verb.word(), run.job.name());
             run.show(client, json!({ "kind": "begin", "title": title, "cancellable": true }));
         }
     }

@@ -79,3 +79,23 @@ async def test_a_renaming_that_could_change_the_meaning_is_refused(editor, name,
     await editor.type(name, text)
     with pytest.raises(JsonRpcException, match=reason):
         await rename(editor, name, new)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        (
+            "a.remo",
+            "graph axiom all ‸v: V | some ( v ).adj",
+            "graph axiom all w: V | some ( w ).adj",
+        ),
+        (
+            "a.als",
+            'sig A {} pred p[b, ‸b": A] { b" != (b) }',
+            "sig A {} pred p[b, w: A] { w != (b) }",
+        ),
+    ],
+)
+async def test_a_variable_is_renamed_and_nothing_around_it(editor, name, text, expected):
+    await editor.type(name, text)
+    assert editor.edited(name, await rename(editor, name, "w")) == expected

@@ -10,8 +10,8 @@ use crate::logic::{
 };
 
 const DOMAIN: SortId = SortId(0);
-/// Each equivalence around a division doubles the formulas in it. This many take about a second.
-const MAX_FORMULAS: usize = 1_000_000;
+/// Each equivalence around a division doubles the formulas in it. No puzzle comes near this many.
+const MAX_FORMULAS: usize = 100_000;
 
 /// The symbols that `arithmetic` evaluates to integers, with their arities.
 const OPERATIONS: [(&str, usize); 9] = [

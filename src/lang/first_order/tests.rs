@@ -199,7 +199,11 @@ fn errors_name_the_place_and_what_is_unsupported() {
 #[test]
 fn slips_that_change_the_meaning_draw_warnings() {
     for (name, text, warning) in [
-        ("t.in", "set(prolog_style_variable). set(auto2). assign(max_weight, 9).", "no option"),
+        (
+            "t.in",
+            "set(prolog_style_variable). set(auto2). assign(max_weight, 9). list(a). end_of_list.",
+            "no option",
+        ),
         ("t.p", "# E\ncnf(a, axiom, p(a) | p(a, a) | p(b, b)).", "arity 2 here"),
         ("t.p", "fof(a, axiom, ![X]: p(X) => q(X)).", "`X` is free"),
     ] {

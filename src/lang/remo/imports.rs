@@ -29,10 +29,7 @@ impl Imports {
 
     fn follow(&mut self, number: usize, files: &Files, seen: &mut Vec<PathBuf>) {
         let source = &self.sources[number];
-        if !source.text.contains('"') || !source.text.contains("use") {
-            return;
-        }
-        let declarations = read::declarations(&source.text, number as u32).declarations;
+        let declarations = read::declarations(with_uses(&source.text), number as u32).declarations;
         let wanted: Vec<_> = declarations.iter().filter_map(|each| used(each, source)).collect();
         for (path, span) in wanted {
             let known_as = identity(&path);
@@ -53,6 +50,19 @@ impl Imports {
             }
         }
     }
+}
+
+/// The start of a text that has all its `use` lines, so that the rest is parsed only once.
+fn with_uses(text: &str) -> &str {
+    let end = |(at, word): (usize, &str)| {
+        let rest = text[at + word.len()..].trim_start();
+        match rest.strip_prefix('"') {
+            Some(name) => Some(text.len() - name.len() + name.find('"')? + 1),
+            // A comment may stand before the name.
+            None => rest.starts_with('/').then_some(text.len()),
+        }
+    };
+    &text[..text.match_indices("use").filter_map(end).max().unwrap_or(0)]
 }
 
 /// The declarations of a spec, with those of each used file in the place of its first `use`.

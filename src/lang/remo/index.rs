@@ -178,7 +178,10 @@ impl<'a> Indexer<'_, 'a> {
                 reach: Some(reach),
                 ..Symbol::new(name.text, kind, Some(name.span), name.text)
             });
-            self.index.mentions.extend(uses.iter().map(|&span| Mention { span, symbol }));
+            // The place of a use takes in the brackets around it.
+            let uses: Vec<Span> =
+                uses.iter().filter_map(|&it| self.narrowed(it, name.text)).collect();
+            self.index.mentions.extend(uses.into_iter().map(|span| Mention { span, symbol }));
         }
     }
 

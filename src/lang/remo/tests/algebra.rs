@@ -132,7 +132,7 @@ fn each_used_file_comes_in_once_at_its_first_use() {
     std::fs::create_dir(folder.path().join("lib")).unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     write("lib/base.remo", "type A = 2 rel R : A * A use \"../main.remo\" axiom base: some R");
-    write("lib/order.remo", "use \"base.remo\"\naxiom order: acyclic(R)");
+    write("lib/order.remo", "use /* \" */ \"base.remo\"\naxiom order: acyclic(R)");
     write(
         "main.remo",
         "axiom a: one R use \"lib/order.remo\" use \"lib/base.remo\" axiom z: no ~R",
