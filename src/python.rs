@@ -97,8 +97,9 @@ impl Spec {
         outcomes: Vec<Py<Outcome>>,
         model: Option<Py<Model>>,
         form: String,
-        (project, hide, attributes, theme): Viewing,
+        viewing: Viewing,
     ) -> PyResult<String> {
+        let (project, hide, attributes, theme) = viewing;
         let picture = match model {
             Some(model) => self.0.picture_of_models(vec![model.get().0.clone()]),
             None => self.0.picture(outcomes.iter().map(|it| it.get().0.clone()).collect()),
