@@ -152,12 +152,14 @@ class Model(Drawable, Mapping[str, Tuples]):
         return value if isinstance(value, bool) else _number(value)
 
     def to_networkx(self, relation: str | None = None) -> Any:
-        """A binary relation as a `DiGraph` on its types; by default `adj`, as a `Graph`, or `arc`."""
+        """A binary relation or term as a `DiGraph`; by default `adj`, as a `Graph`, or `arc`."""
         import networkx
 
         relation = relation or ("arc" if "arc" in self else "adj")
-        pairs = self[relation]
-        if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
+        pairs = self[relation] if relation in self else self.eval(relation)
+        if not isinstance(pairs, set) or not all(
+            isinstance(pair, tuple) and len(pair) == 2 for pair in pairs
+        ):
             raise ValueError(f"{relation} is not a binary relation")
         ends = {end for pair in pairs for end in pair}
         graph = networkx.Graph() if relation == "adj" else networkx.DiGraph()
@@ -276,7 +278,13 @@ class Count:
     #: That the axioms can be met, if some sets are random.
     probability: float | None = None
     #: The count for each value of the term of `by`.
-    by: dict[int | Decimal, Count] = field(default_factory=dict, repr=False)
+    by: dict[int | Decimal, Count] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        # Python refuses to print an `int` of many digits, and prints any `Decimal`.
+        classes = None if self.classes is None else Decimal(self.classes)
+        chance = "" if self.probability is None else f", probability={self.probability}"
+        return f"Count(classes={classes}, labelled={Decimal(self.labelled)}{chance})"
 
 
 def counted(tally: _native.Tally) -> Count:

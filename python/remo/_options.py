@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import numbers
 import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping
@@ -53,8 +54,16 @@ class Options(TypedDict, total=False):
 
 
 _FLAGS = ("certify", "core", "smallest", "no_overflow", "labelled")
-_PLAIN = ("tree", "engine", "solver", "method", "by", "unroll", "treewidth", "pathwidth")
-_LIMITS = ("timeout", "jobs", "max_memory")
+_TEXTS = ("tree", "engine", "solver", "method", "by")
+#: Each with the most that the native module takes.
+_NUMBERS = {
+    "timeout": float("inf"),
+    "jobs": 1024,
+    "max_memory": 2**63,
+    "unroll": _LARGEST,
+    "treewidth": 255,
+    "pathwidth": 255,
+}
 
 
 def settings(options: Mapping[str, Any], **own: Any) -> tuple[dict[str, Any], Graph | None]:
@@ -64,9 +73,13 @@ def settings(options: Mapping[str, Any], **own: Any) -> tuple[dict[str, Any], Gr
             f"there is no option {name!r}; there are {', '.join(Options.__annotations__)}"
         )
     given = {name: value for name, value in {**options, **own}.items() if value is not None}
-    for name in _LIMITS:
-        if not given.get(name, 0) >= 0:
-            raise ValueError(f"{name} cannot be {given[name]}")
+    for name in given.keys() & _NUMBERS.keys():
+        value, most = given[name], _NUMBERS[name]
+        if not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} is a number, not {value!r}")
+        if not 0 <= float(value) <= most:
+            raise ValueError(f"{name} cannot be {value}")
+        given[name] = float(value) if name == "timeout" else int(float(value))
     only, word = given.get("only", ()), given.get("word")
     graph, model = given.get("graph"), given.get("given")
     graph_file, given_file = _path(graph), _path(model)
@@ -74,7 +87,7 @@ def settings(options: Mapping[str, Any], **own: Any) -> tuple[dict[str, Any], Gr
         None if graph is None or graph_file else graph if isinstance(graph, Graph) else Graph(graph)
     )
     made = {
-        **{name: given.get(name) for name in _PLAIN + _LIMITS},
+        **{name: given.get(name) for name in (*_TEXTS, *_NUMBERS)},
         **{name: bool(given.get(name)) for name in _FLAGS},
         "only": [str(one) for one in ([only] if isinstance(only, str | int) else only)],
         "scope": [(name, *_sizes(name, sizes)) for name, sizes in given.get("scope", {}).items()],

@@ -93,11 +93,13 @@ def test_a_given_set_and_a_term_speak_of_nodes():
     model = DOMINATING.find(graph=grid, given={"relations": {"D": {(0, 0), (0, 1)}}}).model
     assert model.eval("V - D") == {(1, 0), (1, 1)}
     assert (model.eval("#E"), model.eval("D = V")) == (4, False)
+    assert nx.utils.graphs_equal(model.to_networkx(), nx.grid_2d_graph(2, 2))
 
 
 def test_a_count_is_a_python_integer_of_any_size():
     count = remo.Spec.parse("graph set S : V").count(graph=nx.path_graph(15000))
     assert (count.classes, count.labelled == 2**15000) == (None, True)
+    assert repr(count).endswith(f"{pow(2, 15000, 10**6)})")
     independent = remo.Spec.parse("graph set S : V axiom no S & S.adj")
     by = independent.count(graph=nx.cycle_graph(5), by="#S").by
     assert {size: part.labelled for size, part in by.items()} == {0: 1, 1: 5, 2: 5}

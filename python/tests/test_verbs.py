@@ -76,6 +76,7 @@ def test_errors_have_their_places():
     [
         ({"scopes": {}}, TypeError),
         ({"graph": [(1, 2)]}, TypeError),
+        ({"max_memory": "1G"}, TypeError),
         ({"scope": {"A": -1}}, ValueError),
         ({"timeout": float("nan")}, ValueError),
         ({"scope": {"B": 1}}, remo.InputError),
