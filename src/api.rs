@@ -36,7 +36,9 @@ pub use crate::report::picture::{Picture, View};
 pub use crate::sat::SolverKind;
 pub use crate::search::{Method as SearchMethod, Walk};
 pub use crate::solve::bounded::{Engine, Fill};
-pub use crate::solve::{Instance, Options, Outcome, Part, Place, Tally, Value, Variation, Verdict};
+pub use crate::solve::{
+    Explanation, Instance, Options, Outcome, Part, Place, Tally, Value, Variation, Verdict,
+};
 pub use answers::Numbered;
 pub use graph::{
     Automata, DecomposeOptions, Decomposition, Graph, GraphFile, GraphOptions, GraphParts, Stage,

@@ -9,6 +9,7 @@ mod count;
 mod decompose;
 mod enumerate;
 mod eval;
+mod explain;
 mod find;
 mod graph_options;
 #[cfg(feature = "lsp")]
@@ -49,6 +50,7 @@ enum Verb {
     Eval(eval::Args),
     #[cfg(feature = "serve")]
     Serve(serve::Args),
+    Explain(explain::Args),
     Decompose(decompose::Args),
     Reduce(reduce::Args),
     Compare(compare::Args),
@@ -72,6 +74,7 @@ pub fn main() -> ExitCode {
         Verb::Eval(args) => eval::run(args, context),
         #[cfg(feature = "serve")]
         Verb::Serve(args) => serve::run(args, context),
+        Verb::Explain(args) => explain::run(args, context),
         Verb::Decompose(args) => decompose::run(args, context),
         Verb::Reduce(args) => reduce::run(args, context),
         Verb::Compare(args) => compare::run(args, context),

@@ -9,6 +9,7 @@ mod build;
 mod canonical;
 pub(crate) mod circuit;
 pub(crate) mod clausal;
+mod cost;
 mod dag;
 mod eval;
 mod expand;
@@ -23,6 +24,7 @@ pub(crate) mod random;
 mod rewrite;
 mod spec;
 mod temporal;
+mod text;
 mod tuples;
 
 pub(crate) use bounds::{Block, Bound, Bounds};

@@ -2,6 +2,7 @@
 
 pub(crate) mod answer;
 pub(crate) mod diagrams;
+pub(crate) mod explanation;
 pub(crate) mod figures;
 mod operation;
 pub(crate) mod picture;

@@ -10,6 +10,7 @@ mod elimination;
 mod export;
 mod matrix;
 mod number;
+mod operations;
 mod optimise;
 mod oracle;
 mod other;
@@ -76,6 +77,7 @@ pub(crate) fn find(
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Model>, Stop> {
+    let problem = &*operations::with_shared_subterms(problem);
     let mut session = Session::new(problem, None, options, budget)?;
     session.load(&[], Purpose::OneModel)?;
     let is_graph =
@@ -124,6 +126,7 @@ pub(crate) fn enumerate(
     budget: &Budget,
     sink: &mut dyn FnMut(Model, &Canonical) -> ControlFlow<()>,
 ) -> Result<(), Stop> {
+    let problem = &*operations::with_shared_subterms(problem);
     let mut session = Session::new(problem, None, options, budget)?;
     let purpose = if Canonicity::suits(problem) { Purpose::Leaders } else { Purpose::EveryClass };
     session.load(&[], purpose)?;

@@ -8,6 +8,7 @@ mod cpsat;
 mod engines;
 mod harness;
 mod horsat;
+mod mace4;
 mod mona;
 mod nauty;
 mod openfst;
@@ -23,9 +24,10 @@ use harness::{Bench, Options, Outcome};
 /// A group of comparisons, by the name that selects it.
 type Suite = (&'static str, fn(&mut Bench) -> Outcome);
 
-const SUITES: [Suite; 10] = [
+const SUITES: [Suite; 11] = [
     ("nauty", nauty::run),
     ("classes", classes::run),
+    ("mace4", mace4::run),
     ("alloy", alloy::run),
     ("sequoia", sequoia::run),
     ("cpsat", cpsat::run),

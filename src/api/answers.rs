@@ -4,10 +4,13 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use super::{Diagnostic, Instance, Outcome, Part, Place, Style, Tally, Value, Verdict, written};
+use super::{
+    Diagnostic, Explanation, Instance, Outcome, Part, Place, Style, Tally, Value, Verdict, written,
+};
 use crate::formats::graph::write_graph6;
 use crate::graph::decimal::Decimal;
 use crate::report::answer::graph_of;
+use crate::report::explanation;
 use crate::solve::Table;
 
 impl Outcome {
@@ -253,5 +256,19 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&written(|out| Style::new(false).value(out, self)))
+    }
+}
+
+impl Explanation {
+    /// The explanation as the program prints it with `--json`.
+    pub fn to_json(&self) -> String {
+        explanation::json(self).to_string()
+    }
+}
+
+/// The explanation as the program prints it.
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&explanation::text(self))
     }
 }

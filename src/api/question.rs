@@ -9,7 +9,9 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{Diagnostic, Engine, Error, Fill, Graph, GraphOptions, Instance, Options, Outcome};
+use super::{
+    Diagnostic, Engine, Error, Explanation, Fill, Graph, GraphOptions, Instance, Options, Outcome,
+};
 use super::{Scope, Session, Spec, Tally, Value};
 use crate::formats::{Files, Source};
 use crate::lang::Kind;
@@ -292,6 +294,19 @@ impl<'a> Question<'a> {
     /// `find` would call best. Its first line says how the objective follows from the cost.
     pub fn wcnf(&self) -> Result<String, Error> {
         self.ask(|question| question.wcnf())
+    }
+
+    /// For each property or command, or for the axioms: the normal form, the engine that would run
+    /// and why, and the lines that would cost most. Nothing is solved.
+    ///
+    /// ```
+    /// let spec = remo::Spec::parse("graph  set D : V  axiom all v: V | some u: D | adj(u, v)")?;
+    /// let explained = spec.question().scope("V", 5..=5).explain()?;
+    /// assert!(explained[0].to_string().contains("V in "));
+    /// # Ok::<(), remo::Error>(())
+    /// ```
+    pub fn explain(&self) -> Result<Vec<Explanation>, Error> {
+        self.ask(|question| question.explain())
     }
 
     /// A problem for a SAT solver, in DIMACS form, that is satisfiable exactly if `check` would

@@ -130,6 +130,18 @@ impl Theory {
         Some(theory)
     }
 
+    /// The clausal form of a problem whose laws apply an operation, one that combines two atoms into
+    /// a third of their kind, to its own results.
+    pub fn of_algebra(problem: &Problem) -> Option<Theory> {
+        let theory = structure::nests_a_relation(problem).then(|| Theory::of(problem, false))??;
+        let is_operation = |id: RelId| {
+            let Symbol { arguments, sort, values, .. } = &theory.terms.symbols[id.index()];
+            let result = sort.map(|sort| (sort, values & !(1 << UNDEFINED)));
+            arguments.iter().filter(|&&argument| Some(argument) == result).count() > 1
+        };
+        problem.bounds.open().any(is_operation).then_some(theory)
+    }
+
     /// Simplifies the clauses again, after a symbol has changed.
     pub fn simplify(&mut self) {
         let clauses = std::mem::take(&mut self.clauses);

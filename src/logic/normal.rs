@@ -107,6 +107,23 @@ impl Normal {
         Ok(model)
     }
 
+    /// In words, what has become of the unknowns of the original problem, and which are new.
+    pub fn changes(&self, original: &Problem) -> Vec<String> {
+        let Problem { logic, bounds, .. } = &self.problem;
+        let change = |id: RelId| {
+            let name = &logic.relations[id.index()].name;
+            let defined = self.definitions.iter().find(|definition| definition.0 == id);
+            match (original.bounds.relations.get(id.index()), defined) {
+                (None, _) => Some(format!("{name} is a new unknown, in place of its quantifier")),
+                (_, Some(&(_, term))) => Some(format!("{name} stands for {}", logic.text(term))),
+                (Some(old), _) => (old.constant().is_none()
+                    && bounds.relations[id.index()].constant().is_some())
+                .then(|| format!("{name} is fixed, up to renaming")),
+            }
+        };
+        logic.relation_ids().filter_map(change).collect()
+    }
+
     /// The original problem's numbers of models, given those of the normal form.
     pub fn restore_count(&self, count: Count) -> Count {
         Count { classes: count.classes, labelled: count.labelled * &self.multiplicity }

@@ -7,6 +7,7 @@
 mod another;
 mod check;
 mod count;
+mod diagnosis;
 mod dimacs;
 mod engines;
 mod evaluate;
@@ -31,7 +32,8 @@ use crate::logic::{Model, Normal, Problem, Sense, Wanted};
 use crate::solve::{Options, Outcome, Sink, Verdict};
 pub(super) use dimacs::NEEDS_OBJECTIVE;
 pub use engines::Engine;
-pub(crate) use engines::Engines;
+pub(super) use engines::Goal;
+pub(crate) use engines::{Engines, Task};
 pub(crate) use evaluate::{evaluate, truth_in, unvalued};
 pub use given_graph::Fill;
 pub(crate) use given_graph::GivenGraph;
@@ -170,7 +172,11 @@ impl<'a> Solver<'a> {
         let result = self.search(&mut best, &mut bound);
         let number = |value| Decimal::scaled(value, self.space.spec.objective_places);
         let mut outcome = match (&result, &best) {
-            (Err(stop), _) => Outcome::new("", Verdict::Unknown, self.reason(stop)),
+            (Err(stop), _) => {
+                let mut outcome = Outcome::new("", Verdict::Unknown, self.reason(stop));
+                outcome.notes.extend(self.blame_axioms());
+                outcome
+            }
             (Ok(()), Some((problem, ..))) => {
                 Outcome::new("", Verdict::Found, self.space.describe(&problem.bounds.sizes))
             }

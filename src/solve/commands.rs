@@ -2,6 +2,7 @@
 
 mod another;
 mod chain;
+mod diagnosis;
 mod evaluate;
 mod lengths;
 mod rivals;

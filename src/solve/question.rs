@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::bounded::{self, Inputs, Refusal, Solver, Space};
 use super::commands::Runner;
 use super::treewidth::Family;
+use super::{Explanation, Landmark, Variation};
 use super::{Instance, Options, Outcome, Tally, Value, proof, scheme, selection, szs, treewidth};
-use super::{Landmark, Variation};
 use crate::budget::{Budget, Stop};
 use crate::formats::system::SystemFile;
 use crate::formats::{Diagnostic, Files, Source};
@@ -41,6 +41,8 @@ enum About {
     Properties,
     Objective,
     Models,
+    /// The properties and the objective.
+    All,
     /// The term of `--by` stands in the place of the objective.
     Count,
 }
@@ -118,11 +120,12 @@ impl<'a> Question<'a> {
             Bounded::Commands(runner) => runner.count(),
             Bounded::Theory(theory) => self.solve(theory, About::Count, |solver| {
                 solver.require_end("a count")?;
-                Ok(if self.options.probabilities.is_empty() {
-                    solver.count()
-                } else {
-                    solver.probability()?
-                })
+                let tally = match self.options.probabilities.is_empty() {
+                    true => solver.count(),
+                    false => solver.probability()?,
+                };
+                self.blame(solver, tally.stopped.is_some());
+                Ok(tally)
             }),
         }
     }
@@ -132,7 +135,9 @@ impl<'a> Question<'a> {
         let unconfirmed = match self.bounded()? {
             Bounded::Commands(runner) => runner.enumerate(sink)?,
             Bounded::Theory(theory) => self.solve(theory, About::Models, |solver| {
-                Ok(solver.enumerate(self.options.labelled, sink)?)
+                let listed = solver.enumerate(self.options.labelled, sink);
+                self.blame(solver, listed.is_err());
+                Ok(listed?)
             })?,
         };
         if unconfirmed > 0 {
@@ -152,6 +157,26 @@ impl<'a> Question<'a> {
                     Refusal::Stopped(stop) => self.refuse(stop),
                     other => other,
                 })
+            }),
+        }
+    }
+
+    /// Notes the dearest lines of a count or a list that was stopped.
+    fn blame(self, solver: Solver<'_>, is_stopped: bool) {
+        if let Some(note) = is_stopped.then(|| solver.blame_axioms()).flatten() {
+            self.inputs.note(&note);
+        }
+    }
+
+    /// What would be done with each property or command, or with the axioms.
+    pub fn explain(self) -> Result<Vec<Explanation>, Refusal> {
+        match self.bounded()? {
+            Bounded::Commands(runner) => runner.explain(),
+            Bounded::Theory(theory) if proof::is_system(&theory.spec) => {
+                Err(self.is_not_for("`remo explain`", "`remo prove --stats` shows its methods"))
+            }
+            Bounded::Theory(theory) => self.solve(theory, About::All, |solver| {
+                solver.explain().map_err(|stop| self.refuse(stop))
             }),
         }
     }
@@ -373,8 +398,9 @@ impl<'a> Question<'a> {
     /// The theory without the statements that the verb is not about.
     fn spec(self, theory: &Theory, about: About) -> Result<Spec, Diagnostic> {
         let mut properties = self.keep_chosen(&theory.spec.properties)?;
-        properties.retain(|_| about == About::Properties);
-        let objective = theory.spec.objective.filter(|_| about == About::Objective);
+        properties.retain(|_| matches!(about, About::Properties | About::All));
+        let objective =
+            theory.spec.objective.filter(|_| matches!(about, About::Objective | About::All));
         let mut spec = match &self.options.by {
             Some(term) if about == About::Count => self.with_term(theory, term)?,
             _ => Spec { objective, ..theory.spec.clone() },

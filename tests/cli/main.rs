@@ -6,6 +6,7 @@ mod another;
 mod bisimulation;
 mod bounded;
 mod classes;
+mod explain;
 mod first_order;
 mod graph_files;
 mod graph_questions;

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Clause, FALSE, Literal, MAX_ARITY, Mask, Origin, Symbol, SymbolId, TRUE, TermId};
 use super::{Terms, Theory, UNDEFINED, atoms_below, column_of};
-use crate::logic::{Problem, RelId};
+use crate::logic::{Node, Problem, RelId};
 
 /// A total function that takes no value twice while one argument varies and the others stay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,31 @@ struct Guard {
     relation: SymbolId,
     column: usize,
     set: SymbolId,
+}
+
+/// Whether an unknown of three or more columns may be joined with its own image. It is a quick test
+/// that spares most problems the clausal form.
+pub(super) fn nests_a_relation(Problem { logic, bounds, constraints }: &Problem) -> bool {
+    let is_wide = |id: &RelId| logic.relations[id.index()].columns.len() > 2;
+    let wide: Vec<RelId> = bounds.open().filter(is_wide).take(64).collect();
+    if wide.is_empty() || bounds.sizes.iter().any(|&size| size > super::MAX_ATOMS) {
+        return false;
+    }
+    let parts = logic.reachable(constraints.iter().copied());
+    let (mut reads, mut variables) = (vec![0u64; logic.len()], vec![0; logic.variables.len()]);
+    // The first pass finds what the domains of the variables read.
+    parts.iter().chain(&parts).any(|&part| {
+        let node = logic.node(part);
+        for binder in node.binders() {
+            variables[binder.var.index()] = reads[binder.domain.index()];
+        }
+        reads[part.index()] = match *node {
+            Node::Relation(id) => wide.binary_search(&id).map_or(0, |at| 1 << at),
+            Node::Var(var) => variables[var.index()],
+            _ => node.operands().iter().fold(0, |all, operand| all | reads[operand.index()]),
+        };
+        matches!(*node, Node::Join(a, b, _) if reads[a.index()] & reads[b.index()] != 0)
+    })
 }
 
 /// Each relation as a predicate.

@@ -1,14 +1,22 @@
 //! The choice of the cell to decide next.
 //!
 //! Constants come first, and then the cells that name the fewest new atoms, which keeps the least
-//! number heuristic in force for as long as possible. Among those the choice is Boussemart's
-//! dom/wdeg: the fewest values for each failure that the cell has had.
+//! number heuristic in force for as long as possible. Among those the choice is the cell with the
+//! fewest values for its rate of failure. Counting failures instead (dom/wdeg) visits ten times the
+//! nodes on Boolean and relation algebras, and the fewest values alone does not finish Moufang loops.
 
 use super::decisions::Decisions;
 use super::layout::{Cell, Layout};
 use super::propagate::Propagator;
 use crate::logic::Bounds;
 use crate::logic::clausal::Origin;
+
+/// The rate of failure of a cell that has not been tried, about the mean of those that have.
+const FIRST_RATE: f32 = 0.3;
+/// The least rate, so that the number of values still counts among cells that never fail.
+const LEAST_RATE: f32 = 0.02;
+/// The weight of the latest decision in a rate. Ten times as much makes the choice erratic.
+const RECENCY: f32 = 0.025;
 
 /// A cell that may have to be decided.
 #[derive(Clone, Copy)]
@@ -31,8 +39,8 @@ pub(super) struct Order {
     offsets: Vec<u32>,
     /// The values that let an auxiliary cell stay undecided.
     absent: Vec<u64>,
-    /// One more than the failed decisions of each cell.
-    weights: Vec<f32>,
+    /// The share of each cell's recent decisions that failed at once.
+    rates: Vec<f32>,
 }
 
 impl Order {
@@ -72,8 +80,8 @@ impl Order {
         let ranked = (0..).zip(keyed).map(|(rank, (_, candidate))| Candidate { rank, ..candidate });
         let absent =
             layout.tables.iter().map(|table| layout.mask(1 << table.symbol.default_value()));
-        let weights = vec![1.0; layout.places.len()];
-        Order { candidates: ranked.collect(), offsets, absent: absent.collect(), weights }
+        let rates = vec![FIRST_RATE; layout.places.len()];
+        Order { candidates: ranked.collect(), offsets, absent: absent.collect(), rates }
     }
 
     /// The number of cells, all of which may be open at the root.
@@ -81,9 +89,10 @@ impl Order {
         self.candidates.len()
     }
 
-    /// Notes that a value of the cell has failed at once.
-    pub fn blame(&mut self, cell: Cell) {
-        self.weights[cell] += 1.0;
+    /// Notes whether a value of the cell has survived propagation.
+    pub fn record(&mut self, cell: Cell, survived: bool) {
+        let rate = &mut self.rates[cell];
+        *rate += RECENCY * (if survived { LEAST_RATE } else { 1.0 } - *rate);
     }
 
     /// The best cell, or `None` if the tables are full. Only the first `open` candidates are looked
@@ -114,7 +123,7 @@ impl Order {
             }
             let new = (candidate.atoms & unnamed).count_ones();
             let values = (domain & tried[candidate.sort as usize]).count_ones();
-            let ratio = values as f32 / self.weights[candidate.cell as usize];
+            let ratio = values as f32 / self.rates[candidate.cell as usize];
             // Positive floats are ordered as their bits are.
             let score = u64::from(candidate.atoms != 0) << 60
                 | u64::from(new) << 56

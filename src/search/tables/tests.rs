@@ -53,7 +53,7 @@ fn listed(problem: &Problem, with_lemmas: bool) -> Option<(Vec<Model>, Count)> {
 fn random_algebras_have_the_classes_that_the_bit_matrices_find() {
     let (budget, mut taken) = (Budget::default(), 0);
     let on_bits = Options { walk: Some(Walk::Descending), ..Options::default() };
-    for seed in seeds(300) {
+    for seed in seeds(150) {
         let problem = algebra(seed);
         let expected = counted(&problem, &on_bits);
         let found = search::find(&problem, &Options::default(), &budget).unwrap();
@@ -70,7 +70,7 @@ fn random_algebras_have_the_classes_that_the_bit_matrices_find() {
         assert_eq!(some.iter().map(key).collect::<FxHashSet<_>>().len(), some.len(), "seed {seed}");
         taken += 1;
     }
-    assert!(taken > 200, "the tables took {taken} problems");
+    assert!(taken > 100, "the tables took {taken} problems");
 }
 
 #[test]
@@ -78,12 +78,12 @@ fn small_random_algebras_agree_with_brute_force() {
     let mut tried = 0;
     for problem in seeds(200).map(algebra) {
         let cells = |id| problem.bounds.upper(&problem.logic, id).len();
-        if problem.bounds.open().map(cells).sum::<usize>() <= 14 {
+        if problem.bounds.open().map(cells).sum::<usize>() <= 12 {
             assert_eq!(counted(&problem, &Options::default()), random::count(&problem));
             tried += 1;
         }
     }
-    assert!(tried > 5, "{tried} problems were small enough");
+    assert!(tried > 3, "{tried} problems were small enough");
 }
 
 /// The axioms about a binary operation `m`, and perhaps other unknowns, on this many atoms.

@@ -171,9 +171,7 @@ impl<'a> Walker<'a> {
         self.decisions.decide(cell, value);
         let possible = self.propagator.cells.narrow(cell, 1 << value).is_ok();
         let possible = self.settle(possible)?;
-        if !possible {
-            self.order.blame(cell);
-        }
+        self.order.record(cell, possible);
         Ok(possible)
     }
 

@@ -69,6 +69,7 @@ impl<'a> Solver<'a> {
                         )
                     };
                     outcome.notes.extend(passed.filter(|passed| passed != sizes).map(reached));
+                    outcome.notes.extend(self.blame(&problem, Some(property)));
                     return outcome;
                 }
             }

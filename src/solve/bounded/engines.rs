@@ -1,6 +1,8 @@
 //! Finding, optimising and counting on any engine: the normal form in, a checked answer out.
 
 mod choice;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -14,7 +16,8 @@ use super::{Checked, GivenGraph, verify};
 use crate::budget::{Budget, Stop};
 use crate::logic::{Count, Model, Normal, Objective, Problem, Sense, Wanted};
 use crate::{mso, sat, search};
-pub(super) use choice::{Choice, Goal};
+pub(in crate::solve) use choice::Goal;
+pub(super) use choice::{Choice, History, Winners};
 
 /// The time for checking a model after a limit has been reached.
 const GRACE: Duration = Duration::from_millis(250);
@@ -47,17 +50,26 @@ impl fmt::Display for Engine {
 pub(crate) struct Task<'a> {
     pub problem: &'a Problem,
     pub graph: Option<&'a GivenGraph>,
+    /// How the races on the same question ended, if it is asked at several sizes.
+    pub history: Option<History<'a>>,
+    /// Whether it comes from a command, with the many relations of a modelling language.
+    pub is_command: bool,
 }
 
 impl<'a> From<&'a Problem> for Task<'a> {
     fn from(problem: &'a Problem) -> Task<'a> {
-        Task { problem, graph: None }
+        Task { problem, graph: None, history: None, is_command: false }
     }
 }
 
 impl Task<'_> {
+    /// The task of a command.
+    pub fn of_command(problem: &Problem) -> Task<'_> {
+        Task { is_command: true, ..problem.into() }
+    }
+
     /// The same task on the normal form of its problem.
-    pub(super) fn on<'b>(self, normal: &'b Normal) -> Task<'b>
+    pub(in crate::solve) fn on<'b>(self, normal: &'b Normal) -> Task<'b>
     where
         Self: 'b,
     {
@@ -83,15 +95,34 @@ impl Engines {
     fn settle<T: Send>(
         &self,
         choice: Choice,
+        task: Task<'_>,
         budget: &Budget,
         run: impl Fn(Engine, &Budget) -> Result<T, Stop> + Sync,
     ) -> Result<(Engine, T), Stop> {
         let (engine, answer) = match choice {
             Choice::Alone(engine) => (engine, run(engine, budget)?),
-            Choice::Between(race) => race.run(self.search.jobs, budget, &run)?,
+            Choice::Between(race) => self.race(race, task, budget, &run)?,
         };
         budget.stats().add(&format!("problems solved by {engine}"), 1);
         Ok((engine, answer))
+    }
+
+    /// Runs a race, and keeps its winner for the next size.
+    pub(super) fn race<T: Send>(
+        &self,
+        race: Race,
+        task: Task<'_>,
+        budget: &Budget,
+        run: &(impl Fn(Engine, &Budget) -> Result<T, Stop> + Sync),
+    ) -> Result<(Engine, T), Stop> {
+        let start = Instant::now();
+        let (winner, answer) = race.run(self.search.jobs, budget, run)?;
+        if let Some(history) = task.history
+            && (winner == race.outsider || race.is_contested_after(start.elapsed()))
+        {
+            history.record(winner);
+        }
+        Ok((winner, answer))
     }
 
     /// The task as the automaton engine takes it.
@@ -119,7 +150,7 @@ impl Engines {
         let choice = self.choose(task, Goal::One(None), budget)?;
         let start = Instant::now();
         let (engine, model) =
-            self.settle(choice, budget, |engine, budget| self.find_by(engine, task, budget))?;
+            self.settle(choice, task, budget, |engine, budget| self.find_by(engine, task, budget))?;
         let checked =
             |model| verify::restore(problem, &normal, model, engine, start.elapsed(), budget);
         model.map(checked).transpose()
@@ -167,7 +198,7 @@ impl Engines {
         let (problem, choice) =
             (task.problem, self.choose(task, Goal::One(Some(objective)), budget)?);
         let (start, seen) = (Instant::now(), Mutex::new(None::<(Engine, Model, i128)>));
-        let result = self.settle(choice, budget, |engine, budget| {
+        let result = self.settle(choice, task, budget, |engine, budget| {
             let mut improved = |model: &Model, value| {
                 if let Ok(mut seen) = seen.lock()
                     && seen.as_ref().is_none_or(|&(.., old)| beats(objective, value, old))
@@ -234,7 +265,7 @@ impl Engines {
             }
             result.map(|()| count)
         };
-        let result = self.settle(choice, budget, run).map(|(_, count)| count);
+        let result = self.settle(choice, task, budget, run).map(|(_, count)| count);
         *total += normal.restore_count(match &result {
             Ok(count) => count.clone(),
             Err(_) => partial.into_inner().unwrap_or_default(),
@@ -262,7 +293,7 @@ impl Engines {
                 self.count_by(Engine::Sat, task, FEW, budget, &mut Count::default()).map(|()| None)
             }
         };
-        match self.settle(choice, budget, run) {
+        match self.settle(choice, task, budget, run) {
             Err(Stop::Limit(_) | Stop::Unsupported { .. }) if self.engine == Engine::Auto => {
                 Ok(None)
             }

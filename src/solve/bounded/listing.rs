@@ -95,7 +95,7 @@ impl Engines {
         emit: &(dyn Fn(Engine, Model) -> ControlFlow<()> + Sync),
     ) -> Result<(), Stop> {
         let (streamed, gathered) = (Shelf::default(), Shelf::default());
-        let raced = race.run(self.search.jobs, budget, &|engine, budget: &Budget| {
+        let raced = self.race(race, task, budget, &|engine, budget: &Budget| {
             self.list_by(engine, task, budget, &|model| match engine == favourite {
                 true => {
                     streamed.put(&model);

@@ -2,7 +2,7 @@
 //!
 //! The favourite starts alone on the caller's thread, which settles most problems. After that a
 //! referee shares the time between the two by pausing their budgets, so no work is lost to restarts.
-//! The shares start at the odds, and follow the engine that finds classes faster.
+//! The shares start at the odds, and follow the engine that finds classes faster for its time.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -11,16 +11,18 @@ use super::engines::Engine;
 use crate::budget::{Budget, Stop};
 use crate::threads;
 
-/// How long the favourite runs alone.
+/// How long the favourite runs alone, at least.
 const START: Duration = Duration::from_millis(12);
 /// A turn of each engine.
 const ROUND: Duration = Duration::from_millis(24);
+/// The seconds of a trial at even odds, which then costs a long race little.
+const TRIAL: f64 = 0.2;
 /// The classes from which what an engine has found outweighs the odds.
-const TELLING: f64 = 32.0;
+const TELLING: f64 = 12.0;
 /// The longest odds that still leave an engine its turn.
 const MAX_ODDS: f64 = 16.0;
-/// At these odds the outsider is dropped.
-const HOPELESS: f64 = 200.0;
+/// At these odds the outsider is dropped: the favourite finds classes 300 times as fast.
+const HOPELESS: f64 = 90_000.0;
 
 /// Two engines, with how much more time the first is worth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,17 +30,38 @@ pub(super) struct Race {
     pub favourite: Engine,
     pub outsider: Engine,
     pub odds: f64,
+    /// How much longer than usual the favourite runs alone.
+    pub head_start: Duration,
+    /// Whether it starts at even odds, to find out which engine is the faster.
+    pub is_trial: bool,
+}
+
+/// The classes that an engine has found, and the seconds that it has had.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    classes: f64,
+    seconds: f64,
 }
 
 /// What the engine in a lane came to. The favourite has lane 0.
 type Finish<T> = (usize, Result<T, Stop>);
 
 impl Race {
+    pub fn new(favourite: Engine, outsider: Engine, odds: f64) -> Race {
+        Race { favourite, outsider, odds, head_start: Duration::ZERO, is_trial: false }
+    }
+
+    /// Whether both engines have had some turns by this time.
+    pub fn is_contested_after(self, elapsed: Duration) -> bool {
+        elapsed > self.head_start + START + ROUND
+    }
+
     /// The first answer of `run` on either engine, with the engine that gave it.
     ///
     /// An engine that meets a limit of its own drops out. So does the outsider once half of the
-    /// memory is in use, since the ceiling is one for both. If both drop out, the favourite's
-    /// reason is given.
+    /// memory is in use, since the ceiling is one for both. But where the automaton is the favourite,
+    /// it is its tables that take the memory, and it drops out just below the ceiling. If both drop
+    /// out, the favourite's reason is given.
     pub fn run<T: Send>(
         self,
         jobs: usize,
@@ -71,16 +94,26 @@ impl Race {
         Ok((engines[lane], answer))
     }
 
-    /// The odds, given the classes that each had found after each turn. Only the later half of the
-    /// turns counts, since a solver slows down as the classes run out.
-    fn odds_after(self, history: &[[u64; 2]]) -> f64 {
-        let (then, now) = (history[(history.len() - 1) / 2], history[history.len() - 1]);
-        let [ours, theirs] = [0, 1].map(|lane| (now[lane] - then[lane]) as f64);
-        match self.favourite {
-            // It finds all its models at once, so it shows no progress.
-            Engine::Automaton => self.odds,
-            _ => (ours + self.odds * TELLING) / (theirs + TELLING),
+    /// The odds, given the progress of both after each turn.
+    ///
+    /// Both list the same classes, so each is credited with those that it would have found with all
+    /// the time. The later half of the turns counts most, since a solver slows down as the classes
+    /// run out. The ratio is squared, because only the faster engine's time is of any use.
+    fn odds_after(self, history: &[[Progress; 2]]) -> f64 {
+        // It finds all its models at once, so it shows no progress.
+        if self.favourite == Engine::Automaton {
+            return self.odds;
         }
+        let (then, now) = (history[(history.len() - 1) / 2], history[history.len() - 1]);
+        let rate = |classes: f64, seconds: f64| classes / seconds.max(START.as_secs_f64());
+        let [ours, theirs] = [0, 1].map(|lane| {
+            let (then, now) = (then[lane], now[lane]);
+            let recent = rate(now.classes - then.classes, now.seconds - then.seconds);
+            0.75 * recent + 0.25 * rate(now.classes, now.seconds)
+        });
+        let time = now[0].seconds + now[1].seconds;
+        let odds = if self.is_trial && time < TRIAL { 1.0 } else { self.odds };
+        ((ours * time + odds.sqrt() * TELLING) / (theirs * time + TELLING)).powi(2)
     }
 }
 
@@ -100,29 +133,40 @@ impl Referee<'_> {
         start_outsider: impl FnOnce(),
     ) -> Result<(usize, T), Stop> {
         let (mut waiting, mut stops) = (Some(start_outsider), [None, None]);
-        let (mut turn, mut length, mut history) = (0, START, vec![[0; 2]]);
+        let (mut turn, mut length) = (0, START + self.race.head_start);
+        let (mut history, mut running) = (vec![[Progress::default(); 2]], [true, false]);
         loop {
             match finishes.recv_timeout(length) {
                 Ok((lane, Ok(answer))) => return Ok((lane, answer)),
                 Ok((_, Err(fault @ Stop::Fault(_)))) => return Err(fault),
-                Ok((lane, Err(stop))) => stops[lane] = Some(stop),
+                Ok((lane, Err(stop))) => stops[lane] = stops[lane].take().or(Some(stop)),
                 Err(RecvTimeoutError::Timeout) => turn = 1 - turn,
                 Err(RecvTimeoutError::Disconnected) => {
                     return self.budget.poll().and(Err(stops[0].take().unwrap_or(Stop::Cancelled)));
                 }
             }
             self.budget.poll()?;
-            waiting.take().into_iter().for_each(|start| start());
-            history.push(self.lanes.each_ref().map(Budget::classes_found));
+            let last = history[history.len() - 1];
+            history.push([0, 1].map(|lane| Progress {
+                classes: self.lanes[lane].classes_found() as f64,
+                seconds: last[lane].seconds + length.as_secs_f64() * f64::from(running[lane]),
+            }));
             let odds = self.race.odds_after(&history);
-            if stops == [None, None] && (odds > HOPELESS || self.is_memory_short()) {
+            let has_tables = self.race.favourite == Engine::Automaton;
+            if stops == [None, None] && has_tables && self.is_memory_below(0.1) {
+                self.lanes[0].cancel();
+                stops[0] = Some(Stop::Memory);
+            } else if stops == [None, None]
+                && (odds > HOPELESS || !has_tables && self.is_memory_below(0.5))
+            {
                 self.lanes[1].cancel();
-                stops[1] = Some(Stop::Cancelled);
+                (stops[1], waiting) = (Some(Stop::Cancelled), None);
             }
+            waiting.take().into_iter().for_each(|start| start());
             let share = self.jobs as f64 / (1.0 + odds.clamp(1.0 / MAX_ODDS, MAX_ODDS));
             let take_turns = stops == [None, None] && share < 1.0;
-            self.lanes[0].pause(take_turns && turn == 1 && self.jobs == 1);
-            self.lanes[1].pause(take_turns && turn == 0);
+            running = [!take_turns || turn == 0 || self.jobs > 1, !take_turns || turn == 1];
+            self.lanes.iter().zip(running).for_each(|(lane, running)| lane.pause(!running));
             length = match take_turns {
                 true => ROUND.mul_f64([1.0 - share, share][turn]),
                 false => ROUND,
@@ -130,8 +174,10 @@ impl Referee<'_> {
         }
     }
 
-    fn is_memory_short(self) -> bool {
-        self.budget.max_memory().is_some_and(|max| self.budget.reserve(max / 2).is_err())
+    /// Whether less than this share of the memory is left.
+    fn is_memory_below(self, share: f64) -> bool {
+        let is_short = |max: u64| self.budget.reserve((max as f64 * share) as u64).is_err();
+        self.budget.max_memory().is_some_and(is_short)
     }
 }
 
@@ -139,7 +185,13 @@ impl Referee<'_> {
 mod tests {
     use super::*;
 
-    const RACE: Race = Race { favourite: Engine::Search, outsider: Engine::Sat, odds: 3.0 };
+    const RACE: Race = Race {
+        favourite: Engine::Search,
+        outsider: Engine::Sat,
+        odds: 4.0,
+        head_start: Duration::ZERO,
+        is_trial: false,
+    };
 
     fn for_ever(budget: &Budget) -> Result<(), Stop> {
         loop {
@@ -169,9 +221,20 @@ mod tests {
 
     #[test]
     fn the_odds_follow_recent_progress() {
-        assert_eq!(RACE.odds_after(&[[0, 0], [0, 0]]), RACE.odds);
-        assert!(RACE.odds_after(&[[0, 0], [10, 500]]) < 1.0);
-        assert!(RACE.odds_after(&[[0, 0], [10, 500], [20, 501]]) > RACE.odds);
+        let odds = |turns: &[[f64; 2]]| {
+            let turn = |(at, classes): (usize, &[f64; 2])| {
+                [0, 1].map(|lane| Progress {
+                    classes: classes[lane],
+                    seconds: [0.8, 0.2][lane] * at as f64,
+                })
+            };
+            RACE.odds_after(
+                &[[0.0; 2]].iter().chain(turns).enumerate().map(turn).collect::<Vec<_>>(),
+            )
+        };
+        assert_eq!(odds(&[[0.0, 0.0]]), RACE.odds);
+        assert!(odds(&[[500.0, 400.0]]) < 1.0 / 8.0);
+        assert!(odds(&[[1000.0, 400.0], [2000.0, 401.0]]) > RACE.odds);
     }
 
     #[test]

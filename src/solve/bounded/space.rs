@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::engines::Task;
+use super::engines::{History, Task, Winners};
 use super::naming::Naming;
 use super::open_graph::OpenGraph;
 use super::{Fill, Given, GivenGraph, Refusal, Scope, positions, sizes};
@@ -80,6 +80,7 @@ pub(crate) struct Space<'a> {
     /// Whether a formula mentions each relation. A constant that none mentions is left empty.
     used: Vec<bool>,
     pub(super) naming: Naming,
+    winners: Winners,
     places: OnceLock<FxHashMap<Expr, Vec<Span>>>,
 }
 
@@ -116,6 +117,7 @@ impl<'a> Space<'a> {
             scaling: weights::Scaling::default(),
             used,
             naming: Naming::default(),
+            winners: Winners::default(),
             places: OnceLock::new(),
             spec,
         };
@@ -180,6 +182,19 @@ impl<'a> Space<'a> {
         sizes::ascending(&self.ranges).filter(is_tried).flat_map(move |sizes| {
             self.shapes(&sizes).map(move |arities| self.bounds(sizes.clone(), &arities))
         })
+    }
+
+    /// The bounds of a frame with the most atoms, or with a fair number where the sizes have no end.
+    pub(super) fn largest_frame(&self) -> Option<Bounds> {
+        /// About where the search for an algebra begins to take time.
+        const FAIR: u32 = 8;
+        let size = |range: &RangeInclusive<u32>| match self.is_open() {
+            true => FAIR.max(*range.start()).min(*range.end()),
+            false => *range.end(),
+        };
+        let sizes: Vec<u32> = self.ranges.iter().map(size).collect();
+        let largest = self.shapes(&sizes).next().map(|arities| self.bounds(sizes, &arities));
+        largest.or_else(|| self.frames().next())
     }
 
     /// The arities of the positions of each word or tree; one empty list for anything else.
@@ -247,7 +262,9 @@ impl<'a> Space<'a> {
     }
 
     pub(super) fn task<'b>(&'b self, problem: &'b Problem) -> Task<'b> {
-        Task { problem, graph: self.graph() }
+        let history = History { winners: &self.winners, question: &problem.constraints };
+        let grows = self.ranges.iter().any(|range| range.start() < range.end());
+        Task { graph: self.graph(), history: grows.then_some(history), ..problem.into() }
     }
 
     /// The sizes of one frame, in words.

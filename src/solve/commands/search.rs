@@ -11,7 +11,7 @@ use crate::budget::{Budget, Stop};
 use crate::formats::Source;
 use crate::lang::commands::{Command, Encoding, Frame, Frames, How};
 use crate::logic::{Model, Objective, Problem, Sense};
-use crate::solve::bounded::{Checked, Engine, Engines, verify};
+use crate::solve::bounded::{Checked, Engine, Engines, Task, verify};
 use crate::solve::{Options, Outcome, Verdict};
 
 /// What one command is answered with.
@@ -61,6 +61,7 @@ impl Search<'_> {
         self.busy.fetch_sub(1, Relaxed);
         if let Some(stop) = &stop {
             (outcome.verdict, outcome.summary) = (Verdict::Unknown, stop.to_string());
+            outcome.notes.extend(frames.last().and_then(|frame| self.dearest_lines(&**frame)));
         }
         (outcome, stop)
     }
@@ -128,12 +129,7 @@ impl Search<'_> {
     }
 
     pub fn solve(self, problem: &Problem) -> Result<Option<Checked>, Stop> {
-        // These problems are too large for a race with the search engine to pay.
-        let engine = match self.engines.engine {
-            Engine::Auto => Engine::Sat,
-            engine => engine,
-        };
-        self.engines_with(engine).find(problem.into(), self.budget)
+        self.engines.find(Task::of_command(problem), self.budget)
     }
 
     /// A model with the fewest atoms, and among those the fewest states.

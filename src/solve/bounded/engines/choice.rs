@@ -1,17 +1,23 @@
-//! The choice of an engine, from the normal form.
+//! The choice of an engine, from the normal form and from the races at smaller sizes.
 //!
 //! No engine is best at everything, and which one is can rarely be told beforehand. So `auto` names
 //! a favourite and an outsider, and has the two [`Race`].
 
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
 use super::{Engine, Engines, Task};
 use crate::budget::{Budget, Stop};
-use crate::logic::{Node, Objective, Problem, RelId, Shard};
+use crate::logic::clausal::Theory;
+use crate::logic::{Expr, Node, Objective, Problem, RelId, Shard};
 use crate::mso;
 use crate::solve::bounded::GivenGraph;
 use crate::solve::bounded::race::Race;
 
-/// The odds on an engine that usually wins such a problem.
-const LIKELY: f64 = 3.0;
+/// The odds on an engine that usually wins such a problem. If it does, the race has cost a quarter.
+const LIKELY: f64 = 4.0;
 /// With at most this many atoms and open tuples, search needs less time than a translation to SAT.
 const TINY: u64 = 12;
 /// With at most this many, SAT needs too little time for a race to be worth its threads.
@@ -24,10 +30,12 @@ const NARROW: u32 = 7;
 const WIDE: u32 = 16;
 /// From this many vertices on, a graph that is not wide is left to the automaton alone.
 const LONG: u32 = 20_000;
+/// The seconds that the SAT engine needs for each gate of [`Problem::costs`] before it can begin.
+const SECONDS_A_GATE: f64 = 1.5e-6;
 
 /// What is asked of a problem.
 #[derive(Clone, Copy)]
-pub(in crate::solve::bounded) enum Goal {
+pub(in crate::solve) enum Goal {
     One(Option<Objective>),
     All,
 }
@@ -39,8 +47,42 @@ pub(in crate::solve::bounded) enum Choice {
     Between(Race),
 }
 
-fn race(favourite: Engine, outsider: Engine, odds: f64) -> Choice {
-    Choice::Between(Race { favourite, outsider, odds })
+/// The winner of each question's last race. A question is known by its constraints.
+#[derive(Debug, Default)]
+pub(crate) struct Winners(Mutex<FxHashMap<Vec<Expr>, Engine>>);
+
+/// One question's place among the [`Winners`].
+#[derive(Clone, Copy)]
+pub(crate) struct History<'a> {
+    pub winners: &'a Winners,
+    pub question: &'a [Expr],
+}
+
+impl History<'_> {
+    fn winner(self) -> Option<Engine> {
+        self.winners.0.lock().unwrap_or_else(PoisonError::into_inner).get(self.question).copied()
+    }
+
+    /// Notes who won a race in which both engines had a turn.
+    pub(super) fn record(self, winner: Engine) {
+        let mut winners = self.winners.0.lock().unwrap_or_else(PoisonError::into_inner);
+        winners.insert(self.question.to_vec(), winner);
+    }
+
+    /// The race with the last winner as its favourite. The first one starts at even odds, since a
+    /// favourite that wins with most of the time may still be the slower engine.
+    fn apply(self, race: Race, goal: Goal) -> Race {
+        let Race { favourite, outsider, .. } = race;
+        match self.winner() {
+            None if race.head_start.is_zero() => Race { is_trial: true, ..race },
+            // Only the favourite streams its models, and only search can stream any number.
+            Some(winner) if winner == outsider && matches!(goal, Goal::All) => {
+                Race::new(favourite, outsider, 1.0 / LIKELY)
+            }
+            Some(winner) if winner == outsider => Race::new(outsider, favourite, LIKELY),
+            _ => Race { odds: LIKELY, ..race },
+        }
+    }
 }
 
 /// The tuples that the unknowns may have.
@@ -52,6 +94,61 @@ fn open_tuples(Problem { logic, bounds, .. }: &Problem) -> u64 {
     bounds.open().map(cells).fold(0, u64::saturating_add)
 }
 
+fn race(favourite: Engine, outsider: Engine, odds: f64) -> Choice {
+    Choice::Between(Race::new(favourite, outsider, odds))
+}
+
+/// The choice for a problem on a given graph that the automaton engine takes.
+fn on_a_graph(width: u32, vertices: u32, open: u64, goal: Goal) -> (Choice, &'static str) {
+    use Engine::{Automaton, Sat, Search};
+    match goal {
+        _ if width < WIDE && vertices >= LONG => {
+            (Choice::Alone(Automaton), "the graph is large and narrow")
+        }
+        Goal::One(_) if width >= WIDE => {
+            (race(Sat, Automaton, LIKELY), "the graph is too wide for small tables")
+        }
+        Goal::One(None) if width >= NARROW => {
+            (race(Sat, Automaton, 1.0), "any model will do, and the graph is of middling width")
+        }
+        Goal::All if open <= 4 * SMALL => {
+            (race(Automaton, Search, LIKELY), "it counts models without visiting them")
+        }
+        Goal::All => (race(Automaton, Sat, LIKELY), "it counts models without visiting them"),
+        Goal::One(_) => (race(Automaton, Sat, LIKELY), "the graph is narrow"),
+    }
+}
+
+/// The choice between search and SAT.
+fn within_bounds(problem: &Problem, goal: Goal) -> (Choice, &'static str) {
+    use Choice::Alone;
+    use Engine::{Sat, Search};
+    let Problem { logic, bounds, constraints } = problem;
+    if !matches!(goal, Goal::One(Some(_))) && Theory::of_algebra(problem).is_some() {
+        // SAT could not have finished its translation any sooner, and would only take memory.
+        let seconds = problem.costs(constraints).iter().sum::<f64>() * SECONDS_A_GATE * LIKELY;
+        let head_start = Duration::from_secs_f64(seconds.min(3600.0));
+        let race = Race { head_start, ..Race::new(Search, Sat, LIKELY) };
+        return (Choice::Between(race), "the laws nest operations, which it keeps as tables");
+    }
+    let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
+    let size = open_tuples(problem).max(atoms);
+    let parts = logic.reachable(constraints.iter().copied());
+    let first_order = !parts.iter().any(|&part| matches!(logic.node(part), Node::Subsets(..)));
+    match goal {
+        Goal::All if first_order => (race(Search, Sat, LIKELY), "it is the faster for each class"),
+        Goal::All => (race(Search, Sat, 1.0), "a set quantifier may suit either"),
+        Goal::One(_) if size <= TINY && first_order => {
+            (Alone(Search), "the problem is smaller than its translation")
+        }
+        Goal::One(None) if size <= SMALL && first_order => {
+            (Alone(Sat), "the problem is too small for a race")
+        }
+        Goal::One(_) if size > SEARCHABLE => (Alone(Sat), "too many tuples are open for a search"),
+        Goal::One(_) => (race(Sat, Search, LIKELY), "one model is wanted, and learning helps that"),
+    }
+}
+
 impl Engines {
     /// The engine for a task in normal form, or the two that may be best.
     pub(in crate::solve::bounded) fn choose(
@@ -60,43 +157,58 @@ impl Engines {
         goal: Goal,
         budget: &Budget,
     ) -> Result<Choice, Stop> {
-        use Choice::Alone;
-        use Engine::{Auto, Automaton, Sat, Search};
-        if self.engine != Auto {
-            return Ok(Alone(self.engine));
+        Ok(match (self.deliberate(task, goal, budget)?.0, task.history) {
+            (Choice::Between(race), Some(history)) => Choice::Between(history.apply(race, goal)),
+            (choice, _) => choice,
+        })
+    }
+
+    /// The favourite, its rival and the reason, in words.
+    pub(in crate::solve) fn plan(
+        &self,
+        task: Task<'_>,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<(Engine, Option<Engine>, String), Stop> {
+        let (choice, reason) = self.deliberate(task, goal, budget)?;
+        let width = task.graph.and_then(|graph| graph.known_width());
+        let width = width.map(|width| format!(" (width {width})")).unwrap_or_default();
+        Ok(match choice {
+            Choice::Alone(engine) => (engine, None, format!("{reason}{width}")),
+            Choice::Between(race) => {
+                (race.favourite, Some(race.outsider), format!("{reason}{width}"))
+            }
+        })
+    }
+
+    fn deliberate(
+        &self,
+        task: Task<'_>,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<(Choice, &'static str), Stop> {
+        if self.engine != Engine::Auto {
+            return Ok((Choice::Alone(self.engine), "the options choose it"));
+        } else if self.search.shard != Shard::default() {
+            return Ok((
+                Choice::Alone(Engine::Search),
+                "shards add up only if one engine cuts all",
+            ));
         }
-        // Shards add up only if each is cut by the same engine.
-        if self.search.shard != Shard::default() {
-            return Ok(Alone(Search));
-        }
-        let (Problem { logic, bounds, .. }, open) = (task.problem, open_tuples(task.problem));
         let objective = if let Goal::One(objective) = goal { objective } else { None };
         let all = matches!(goal, Goal::All);
         let is_taken = |given: &&GivenGraph| {
             mso::admits(task.problem, &given.graph, objective, all, budget).is_ok()
         };
         if let Some(graph) = task.graph.filter(is_taken) {
-            let width = graph.decomposition(budget)?.width();
-            return Ok(match goal {
-                _ if width < WIDE && graph.graph.vertex_count() >= LONG => Alone(Automaton),
-                Goal::One(_) if width >= WIDE => race(Sat, Automaton, LIKELY),
-                Goal::One(None) if width >= NARROW => race(Sat, Automaton, 1.0),
-                Goal::All if open <= 4 * SMALL => race(Automaton, Search, LIKELY),
-                _ => race(Automaton, Sat, LIKELY),
-            });
+            let (width, open) = (graph.decomposition(budget)?.width(), open_tuples(task.problem));
+            return Ok(on_a_graph(width, graph.graph.vertex_count(), open, goal));
+        } else if task.is_command
+            && matches!(goal, Goal::One(_))
+            && Theory::of_algebra(task.problem).is_none()
+        {
+            return Ok((Choice::Alone(Engine::Sat), "a command is too large for a search"));
         }
-        let atoms = bounds.sizes.iter().map(|&size| u64::from(size)).max().unwrap_or(0);
-        let size = open.max(atoms);
-        let first_order = || {
-            let parts = logic.reachable(task.problem.constraints.iter().copied());
-            !parts.iter().any(|&part| matches!(logic.node(part), Node::Subsets(..)))
-        };
-        Ok(match goal {
-            Goal::All => race(Search, Sat, LIKELY),
-            Goal::One(_) if size <= TINY && first_order() => Alone(Search),
-            Goal::One(None) if size <= SMALL && first_order() => Alone(Sat),
-            Goal::One(_) if size > SEARCHABLE => Alone(Sat),
-            Goal::One(_) => race(Sat, Search, LIKELY),
-        })
+        Ok(within_bounds(task.problem, goal))
     }
 }
