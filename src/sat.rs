@@ -69,6 +69,9 @@ pub(crate) struct Options {
     /// Have varisat's checker check the proof behind every "no model".
     pub certify: bool,
     pub shard: Shard,
+    /// Encode the problem in a second way, for a thread that races with the usual one: joins
+    /// are never multiplexers, and symmetry is broken on other and more cells.
+    pub is_rival: bool,
 }
 
 /// One model, with witnesses for its outermost existential variables.

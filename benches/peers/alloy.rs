@@ -2,6 +2,10 @@
 
 #[path = "alloy/enumeration.rs"]
 mod enumeration;
+#[path = "alloy/hard.rs"]
+pub mod hard;
+#[path = "alloy/traces.rs"]
+pub mod traces;
 
 use std::collections::HashMap;
 use std::path::Path;

@@ -24,11 +24,13 @@ use harness::{Bench, Options, Outcome};
 /// A group of comparisons, by the name that selects it.
 type Suite = (&'static str, fn(&mut Bench) -> Outcome);
 
-const SUITES: [Suite; 11] = [
+const SUITES: [Suite; 13] = [
     ("nauty", nauty::run),
     ("classes", classes::run),
     ("mace4", mace4::run),
     ("alloy", alloy::run),
+    ("alloy-hard", alloy::hard::run),
+    ("traces", alloy::traces::run),
     ("sequoia", sequoia::run),
     ("cpsat", cpsat::run),
     ("mona", mona::run),

@@ -70,6 +70,8 @@ pub(crate) struct Relation {
     pub name: String,
     pub columns: Columns,
     pub role: Role,
+    /// The front end promises that the constraints make it a [function](super::Functions).
+    pub is_function: bool,
 }
 
 /// The declaration of a bound variable.
@@ -124,7 +126,12 @@ impl Logic {
         columns: &[SortId],
         role: Role,
     ) -> RelId {
-        self.relations.push(Relation { name: name.into(), columns: columns.into(), role });
+        self.relations.push(Relation {
+            name: name.into(),
+            columns: columns.into(),
+            role,
+            is_function: false,
+        });
         RelId(self.relations.len() as u32 - 1)
     }
 

@@ -8,6 +8,7 @@
 //! | [`sizes`] | folds known integers, and says `one t` for `#t = 1` |
 //! | [`quantifiers`] | pushes quantifiers in, and guards into their ranges |
 //! | [`images`] | replaces a quantifier by an image of its range |
+//! | [`tuples`] | looks a tuple of single atoms up column by column |
 //! | [`facts`] | turns the facts that fix a relation into its bounds |
 //! | [`definitions`] | replaces an unknown by the term that an equation gives it |
 //! | [`existentials`] | makes an unknown of a leading set quantifier |
@@ -24,6 +25,7 @@ mod quantifiers;
 mod sizes;
 #[cfg(test)]
 mod tests;
+mod tuples;
 
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::circuit::{Circuit, Lit};
+use super::circuit::{Circuit, Lit, Lits};
 use crate::budget::{Budget, Stop};
 use crate::logic::Atom;
 
@@ -52,6 +52,29 @@ impl Packing {
 #[inline]
 pub(super) fn split(key: Key, width: usize) -> (Key, Key) {
     (key >> width, key & ((1 << width) - 1))
+}
+
+/// Whether both literals of some way hold.
+///
+/// Where that must be so, each way needs a variable. But if the first literals exclude each other
+/// (`selects`), it is a multiplexer: one of them holds, and each implies its second.
+fn any_way(ways: &[(Key, Lit, Lit)], selects: bool, circuit: &mut Circuit) -> Lit {
+    if let &[(_, a, b)] = ways {
+        return circuit.and(a, b);
+    }
+    let each: Lits = ways.iter().map(|&(_, a, b)| circuit.and(a, b)).collect();
+    let exact = circuit.any(each);
+    // With fewer open ways, the two long clauses cost more than the variables.
+    if !selects
+        || ways.iter().filter(|way| !way.1.is_constant() && !way.2.is_constant()).count() < 3
+    {
+        return exact;
+    }
+    let mut demands: Lits = ways.iter().map(|&(_, a, b)| circuit.implies(a, b)).collect();
+    demands.push(circuit.any(ways.iter().map(|way| way.1)));
+    demands.push(circuit.any(ways.iter().map(|way| way.2)));
+    let sufficient = circuit.all(demands);
+    circuit.twin(exact, sufficient)
 }
 
 /// The cells that are not false, in ascending order.
@@ -138,20 +161,15 @@ impl Matrix {
     /// The matrix of cells in any order. Cells with one key are alternatives.
     pub fn gather(mut cells: Vec<(Key, Lit)>, circuit: &mut Circuit) -> Matrix {
         let mut matrix = Matrix::default();
-        matrix.append(&mut cells, circuit);
-        matrix
-    }
-
-    fn append(&mut self, cells: &mut Vec<(Key, Lit)>, circuit: &mut Circuit) {
         cells.sort_by_key(|&(key, _)| key);
         for ways in cells.chunk_by(|a, b| a.0 == b.0) {
             let lit = match ways {
                 [(_, only)] => *only,
                 _ => circuit.any(ways.iter().map(|&(_, lit)| lit)),
             };
-            self.push(ways[0].0, lit);
+            matrix.push(ways[0].0, lit);
         }
-        cells.clear();
+        matrix
     }
 
     /// Combines the cells of both, key by key.
@@ -187,10 +205,12 @@ impl Matrix {
     }
 
     /// The join over the last `matched` bits of these keys, with keys that have `kept` bits more.
+    /// If this matrix `selects`, no model has two cells of one of its rows.
     pub fn join(
         &self,
         other: &Matrix,
         (matched, kept): (usize, usize),
+        selects: bool,
         circuit: &mut Circuit,
         budget: &Budget,
     ) -> Result<Matrix, Stop> {
@@ -199,18 +219,20 @@ impl Matrix {
             let cells = other.row(middle, kept).map(|(rest, lit)| (prefix << kept | rest, lit));
             return Ok(cells.collect());
         }
-        let (mut joined, mut ways, mut current) = (Matrix::default(), Vec::new(), 0);
-        for (key, a) in self.cells() {
-            let (prefix, middle) = split(key, matched);
-            if prefix != current {
-                budget.poll()?;
-                joined.append(&mut ways, circuit);
-                current = prefix;
+        let (mut joined, mut ways, mut start) = (Matrix::default(), Vec::new(), 0);
+        for row in self.keys.chunk_by(|a, b| a >> matched == b >> matched) {
+            budget.poll()?;
+            for (key, a) in self.slice(start..start + row.len()) {
+                let (prefix, middle) = split(key, matched);
+                ways.extend(other.row(middle, kept).map(|(rest, b)| (prefix << kept | rest, a, b)));
             }
-            let row = other.row(middle, kept);
-            ways.extend(row.map(|(rest, b)| (prefix << kept | rest, circuit.and(a, b))));
+            start += row.len();
+            ways.sort_by_key(|way| way.0);
+            for ways in ways.chunk_by(|a, b| a.0 == b.0) {
+                joined.push(ways[0].0, any_way(ways, selects, circuit));
+            }
+            ways.clear();
         }
-        joined.append(&mut ways, circuit);
         Ok(joined)
     }
 

@@ -277,6 +277,21 @@ impl Circuit {
         self.twin(exact, sufficient)
     }
 
+    /// The weight of the one literal that holds, or 0 if none does; no two may. Each bit is a
+    /// disjunction, and where it is set it also rules out the cases that lack it.
+    pub fn one_of(&mut self, cases: &[(Lit, i128)]) -> Result<Number, Stop> {
+        let weights = cases.iter().map(|case| case.1).chain([0]);
+        let (low, high) = (weights.clone().min().unwrap_or(0), weights.max().unwrap_or(0));
+        let bit = |place: usize| {
+            let with = |value| cases.iter().filter(move |case| case.1 >> place & 1 == value);
+            let [clear, set] = [0, 1].map(|value| self.any(with(value).map(|case| case.0)));
+            let sufficient = self.and(set, !clear);
+            self.twin(set, sufficient)
+        };
+        let bits: Vec<Lit> = (0..width(low, high)).map(bit).collect();
+        Ok(Number::of_bits(&bits, low < 0)?.within(low, high))
+    }
+
     /// The number if `condition` holds, else 0.
     pub fn guarded(&mut self, condition: Lit, number: &Number) -> Result<Number, Stop> {
         if condition == Lit::TRUE {

@@ -33,7 +33,8 @@ impl<'a> Session<'a> {
         if options.certify {
             solver = Box::new(Certified::new(solver, budget));
         }
-        let translator = Translator::new(problem, objective.as_slice(), budget)?;
+        let mut translator = Translator::new(problem, objective.as_slice(), budget)?;
+        translator.is_rival = options.is_rival;
         let refiner = Refiner::new(solver, kind, budget);
         Ok(Session { translator, isomorphs: 0, refiner, problem, budget, calls: 0 })
     }

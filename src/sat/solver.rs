@@ -38,7 +38,10 @@ impl Cnf {
 
     /// Forgets the pending clauses, and keeps the totals.
     pub fn clear(&mut self) {
+        /// Room for the few clauses between two calls; that of a whole problem is given back.
+        const KEPT: usize = 1 << 16;
         self.literals.clear();
+        self.literals.shrink_to(KEPT);
     }
 }
 

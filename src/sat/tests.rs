@@ -14,7 +14,12 @@ use crate::logic::{Evaluator, Sense};
 /// Each solver in turn, and now and then with certification.
 fn options(seed: u64) -> Options {
     let solver = [SolverKind::Varisat, SolverKind::FASTEST][seed as usize % 2];
-    Options { solver: Some(solver), certify: seed % 5 < 2, shard: Shard::default() }
+    Options {
+        solver: Some(solver),
+        certify: seed % 5 < 2,
+        shard: Shard::default(),
+        is_rival: seed % 3 == 1,
+    }
 }
 
 fn count(problem: &Problem, options: &Options) -> Count {

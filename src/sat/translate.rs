@@ -5,6 +5,7 @@
 //! values of its free variables.
 
 mod formula;
+mod integer;
 mod skolem;
 mod symmetry;
 mod temporal;
@@ -22,7 +23,9 @@ use super::matrix::{Key, Matrix, Packing};
 use super::number::Number;
 use super::paths::Digraph;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Atom, Bounds, Expr, Logic, Model, Node, Problem, RelId, TupleSet, VarId};
+use crate::logic::{
+    Atom, Bounds, Expr, Functions, Logic, Model, Node, Problem, RelId, TupleSet, VarId,
+};
 use crate::span::Span;
 use skolem::Witnesses;
 use temporal::Instances;
@@ -56,6 +59,8 @@ struct Profile {
     recurs: bool,
     /// The size of its [view](view::View), or 0 if it is best written out.
     view_size: u8,
+    /// It reads only constant relations, and has no variable.
+    is_constant: bool,
 }
 
 /// What has been translated.
@@ -67,6 +72,7 @@ struct Memo {
     /// By the bits of a vertex and the cells of a relation: its graph, and perhaps its closure.
     graphs: FxHashMap<(usize, Vec<(Key, Lit)>), usize>,
     closures: Vec<(Rc<Digraph>, Option<Rc<Matrix>>)>,
+    functions: Functions,
 }
 
 /// A problem on its way into a circuit.
@@ -86,6 +92,8 @@ pub(super) struct Translator<'a> {
     quantifiers: u32,
     /// A quantifier over the subsets of at most this many tuples is expanded.
     pub max_expanded: usize,
+    /// See [`Options::is_rival`](super::Options::is_rival).
+    pub is_rival: bool,
     /// The body of each quantifier gate.
     origins: Vec<(Lit, Expr)>,
     memo: Memo,
@@ -123,6 +131,7 @@ impl<'a> Translator<'a> {
             last_identity: u32::MAX,
             quantifiers: 0,
             max_expanded: 3,
+            is_rival: false,
             origins: Vec::new(),
             memo: Memo::default(),
             witnesses: Witnesses::new(bounds),
@@ -167,6 +176,8 @@ impl<'a> Translator<'a> {
         required.push(self.ordered(&orders)?);
         required.push(self.lex_leaders(constraints, &orders, purpose)?);
         let optional = optional.iter().map(|&position| lits[position]).collect();
+        // The solver needs the room.
+        self.memo = Memo::default();
         Ok(Roots { required: self.circuit.all(required), optional })
     }
 
@@ -223,6 +234,11 @@ impl<'a> Translator<'a> {
                 profile.recurs |= logic.free(operand).is_empty();
             }
             self.profiles[expr.index()].view_size = self.view_size(node);
+            self.profiles[expr.index()].is_constant = match node {
+                Node::Relation(id) => self.bounds.relations[id.index()].constant().is_some(),
+                Node::Var(_) => false,
+                _ => node.operands().iter().all(|part| self.profiles[part.index()].is_constant),
+            };
         }
         // A term in a view is asked for whenever the view is built.
         for (index, profile) in self.profiles.clone().into_iter().enumerate() {

@@ -114,7 +114,11 @@ impl Options {
             shard,
             ..search::Options::default()
         };
-        Ok(Engines { engine, search, sat: sat::Options { solver, certify, shard } })
+        Ok(Engines {
+            engine,
+            search,
+            sat: sat::Options { solver, certify, shard, is_rival: false },
+        })
     }
 
     /// The first option in use that only commands heed.

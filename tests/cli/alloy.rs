@@ -4,6 +4,8 @@
 mod counting;
 #[path = "alloy/given.rs"]
 mod given;
+#[path = "alloy/integers.rs"]
+mod integers;
 #[path = "alloy/reading.rs"]
 mod reading;
 #[path = "alloy/recursion.rs"]

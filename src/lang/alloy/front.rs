@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use super::lower::{self, Lowered};
 use super::program::{Program, SigId};
 use super::rescope::Rescoped;
+use super::scope::Plan;
 use super::solution::{Naming, Outline, Solution};
 use super::survey::Survey;
 use super::{dialect, instance, query, resolve, xml};
@@ -15,6 +16,12 @@ use crate::lang::commands::{
 };
 use crate::lang::{Content, Document, FrontEnd, Instance, Trace, Written};
 use crate::logic::{Atom, Expr, Model, Problem, RelId, TemporalProblem};
+
+/// From this many bits on, integers are in binary wherever they can be. Below, an atom for each costs
+/// little, and tells the solver more.
+const LEAST_BINARY_WIDTH: u8 = 7;
+/// Up to this many bits, a quantifier over all integers is better expanded than refined.
+const MOST_EXPANDED_WIDTH: u8 = 10;
 
 pub(crate) const FRONT_END: FrontEnd =
     FrontEnd { extensions: &["als", "md"], resembles: dialect::resembles, read };
@@ -93,6 +100,26 @@ struct Planned<'a> {
     rescoped: Rescoped,
 }
 
+impl Planned<'_> {
+    /// The problem, with its integers in binary where that is possible and pays.
+    fn lower(&self, how: How, budget: &Budget) -> Result<Lowered, Stop> {
+        let (program, plan) = (&self.loaded.program, &self.rescoped.plan);
+        let in_binary =
+            || lower::lower(program, &Plan { is_binary: true, ..plan.clone() }, how, budget);
+        if plan.check_atoms().is_err() {
+            return in_binary();
+        }
+        // A model file names integers as atoms, and a core may leave a field more than one.
+        let may_try = self.rescoped.values.is_none() && !how.goal_by_line;
+        match (may_try && plan.width >= LEAST_BINARY_WIDTH).then(in_binary) {
+            Some(Ok(lowered)) if !lowered.quantifies_digits || plan.width > MOST_EXPANDED_WIDTH => {
+                Ok(lowered)
+            }
+            _ => lower::lower(program, plan, how, budget),
+        }
+    }
+}
+
 impl Frame for Planned<'_> {
     fn scope(&self) -> String {
         self.rescoped.scope.clone()
@@ -124,7 +151,7 @@ impl Frame for Planned<'_> {
 
     fn encode(&self, how: How, budget: &Budget) -> Result<Box<dyn Encoding + '_>, Stop> {
         let Loaded { program, outline, .. } = self.loaded;
-        let mut lowered = lower::lower(program, &self.rescoped.plan, how, budget)?;
+        let mut lowered = self.lower(how, budget)?;
         self.rescoped.impose(program, &mut lowered, true);
         Ok(Box::new(Encoded { program, outline, rescoped: &self.rescoped, lowered }))
     }

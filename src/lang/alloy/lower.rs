@@ -3,6 +3,7 @@
 //! All atoms share one sort. An expression lowers to a [`Value`]: one term or formula for each
 //! position of the trace, or just one if it never changes.
 
+mod binary;
 mod binders;
 mod bounds;
 mod declarations;
@@ -27,6 +28,8 @@ pub(crate) use crate::lang::commands::How as Options;
 use crate::logic::{Block, Bound, Bounds, Expr, Logic, MAX_DEPTH, Node, Problem, RelId, Role};
 use crate::logic::{SortId, TupleSet, VarId};
 use crate::span::Span;
+use binary::StandIns;
+pub(super) use binary::{NUMBER, has_integers};
 pub(super) use query::lower_query;
 use recursion::{Call, Recursion};
 use unbounded::Timeline;
@@ -62,6 +65,8 @@ pub(crate) struct Lowered {
     pub size: Expr,
     /// Whether a constraint may depend on a recursive call that is too deep.
     pub is_cut: bool,
+    /// Whether integers are in binary, and a variable ranges over all of them.
+    pub quantifies_digits: bool,
     /// The number of states of the lasso.
     pub states: u32,
     pub(super) universe: Universe,
@@ -80,9 +85,12 @@ pub(crate) fn lower(
     options: Options,
     budget: &Budget,
 ) -> Result<Lowered, Stop> {
-    let mut lowering = Lowering::new(program, plan, options, budget);
+    let mut lowering = Lowering::new(program, plan, options, budget)?;
+    if plan.is_binary {
+        lowering.admit_binary()?;
+    }
     lowering.constrain_all()?;
-    Ok(lowering.finish())
+    lowering.finish()
 }
 
 struct Lowering<'a> {
@@ -114,6 +122,8 @@ struct Lowering<'a> {
     /// The result of each call, and `may_wrap`.
     calls: FxHashMap<Call, (Value, bool)>,
     recursion: Recursion,
+    /// Only where integers are in binary.
+    stand_ins: StandIns,
     wrapping: bool,
     /// Whether the constraint being built has an integer that may wrap.
     may_wrap: bool,
@@ -124,7 +134,13 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(program: &'a Program, plan: &'a Plan, options: Options, budget: &'a Budget) -> Self {
+    fn new(
+        program: &'a Program,
+        plan: &'a Plan,
+        options: Options,
+        budget: &'a Budget,
+    ) -> Built<Self> {
+        plan.check_atoms().map_err(Stop::Limit)?;
         let universe = Universe::new(program, plan);
         let mut logic = Logic::default();
         logic.add_sort("univ");
@@ -133,7 +149,7 @@ impl<'a> Lowering<'a> {
         let blocks = batches.map(|atoms| Block { sort: ATOMS, atoms: atoms.clone() }).collect();
         let bounds =
             Bounds { sizes: vec![universe.size()], relations: Vec::new(), blocks, weights };
-        Lowering {
+        Ok(Lowering {
             program,
             plan,
             options,
@@ -154,13 +170,14 @@ impl<'a> Lowering<'a> {
             scalars: FxHashSet::default(),
             calls: FxHashMap::default(),
             recursion: Recursion::default(),
+            stand_ins: StandIns::default(),
             wrapping: true,
             may_wrap: false,
             constraints: Vec::new(),
             unwrapped: Vec::new(),
             assertion: None,
             written: Vec::new(),
-        }
+        })
     }
 
     fn constrain_all(&mut self) -> Built<()> {
@@ -175,8 +192,9 @@ impl<'a> Lowering<'a> {
         self.constrain_goal()
     }
 
-    fn finish(mut self) -> Lowered {
+    fn finish(mut self) -> Built<Lowered> {
         let (program, is_cut) = (self.program, self.settle_cuts());
+        let quantifies_digits = self.plan.is_binary && self.rewrite_in_binary()?;
         let top_level = program.declared().filter(|&sig| program[sig].is_top_level());
         let sizes = top_level.map(|sig| {
             let ever = self.sig(sig);
@@ -189,7 +207,7 @@ impl<'a> Lowering<'a> {
         let (origins, constraints) = self.constraints.into_iter().unzip();
         let problem = Problem { logic: Arc::new(self.logic), bounds: self.bounds, constraints };
         let Lowering { universe, sigs, fields, back, unwrapped, assertion, written, .. } = self;
-        Lowered {
+        Ok(Lowered {
             problem,
             origins,
             unwrapped,
@@ -197,12 +215,13 @@ impl<'a> Lowering<'a> {
             written,
             size,
             is_cut,
+            quantifies_digits,
             states: self.options.states,
             universe,
             sigs,
             fields,
             back,
-        }
+        })
     }
 
     fn add_relation(&mut self, name: String, sort: SortId, bound: Bound) -> RelId {

@@ -8,7 +8,10 @@ use super::syntax::{Limit, Multiplicity};
 use crate::formats::Diagnostic;
 use crate::lang::commands::MAX_STATES;
 
-/// The most atoms, integers included.
+/// The most bits of an integer, and the most for which integers can be atoms.
+const MAX_WIDTH: u32 = 32;
+const MAX_WIDTH_OF_ATOMS: u8 = 20;
+/// The most atoms, beside the integers.
 const MAX_ATOMS: u64 = 1 << 21;
 /// The scope of a command that names none.
 pub(super) const DEFAULT_SCOPE: u32 = 3;
@@ -27,6 +30,8 @@ pub(crate) struct Plan {
     pub steps: Option<RangeInclusive<u32>>,
     /// Whether longer traces count too, as in `1.. steps`.
     pub unbounded: bool,
+    /// Whether integers are digits, and not atoms.
+    pub is_binary: bool,
     /// What a user might not expect of the scopes.
     pub notes: Vec<String>,
     /// The most atoms of each signature that extends another.
@@ -35,6 +40,18 @@ pub(crate) struct Plan {
     pub(super) literals: Vec<String>,
     /// The number of strings that no literal names.
     pub(super) padding: u32,
+}
+
+impl Plan {
+    /// Fails if the integers are to be atoms, and are too many.
+    pub fn check_atoms(&self) -> Result<(), String> {
+        match self.is_binary || self.width <= MAX_WIDTH_OF_ATOMS {
+            true => Ok(()),
+            false => Err(format!(
+                "this needs each integer as an atom, so at most {MAX_WIDTH_OF_ATOMS} bits"
+            )),
+        }
+    }
 }
 
 impl Program {
@@ -128,8 +145,8 @@ impl<'a> Deriver<'a> {
         let literals: Vec<String> = survey.strings.iter().cloned().collect();
         let padding =
             self.sizes[SigId::STRING.0].unwrap_or(0).saturating_sub(literals.len() as u32);
-        if atoms + (1 << width) + u64::from(padding) > MAX_ATOMS {
-            let message = format!("this scope has more than {MAX_ATOMS} atoms, integers included");
+        if atoms + u64::from(padding) > MAX_ATOMS {
+            let message = format!("this scope has more than {MAX_ATOMS} atoms");
             return Err(program.error(command.span, message));
         }
         let steps = self.steps(survey.temporal)?;
@@ -142,6 +159,7 @@ impl<'a> Deriver<'a> {
             longest_sequence,
             steps,
             unbounded,
+            is_binary: false,
             notes,
             sizes,
             exact,
@@ -264,12 +282,15 @@ impl<'a> Deriver<'a> {
     /// The bit width and the longest sequence.
     fn integers(&self) -> Result<(u8, u32), Diagnostic> {
         let width = match self.special("Int")? {
-            Some(limit) if limit.number > 30 => {
-                return self.refuse(limit, "this is a number of bits, which is at most 30");
+            Some(limit) if limit.number > MAX_WIDTH => {
+                return self.refuse(
+                    limit,
+                    format!("this is a number of bits, which is at most {MAX_WIDTH}"),
+                );
             }
             limit => limit.map_or(4, |limit| limit.number as u8),
         };
-        let greatest = (1u32 << width >> 1).saturating_sub(1);
+        let greatest = ((1u64 << width >> 1) as u32).saturating_sub(1);
         match self.special("seq")? {
             Some(limit) if limit.number > greatest => {
                 self.refuse(limit, format!("with {width}-bit integers this is at most {greatest}"))

@@ -1,9 +1,11 @@
 //! A model of a lowered command, read back as signatures and fields.
 
-use super::lower::Lowered;
+use rustc_hash::FxHashMap;
+
+use super::lower::{Lowered, NUMBER, has_integers};
 use super::program::{Op, Program, SigId, Term};
 use super::syntax::{Kinship, Multiplicity};
-use crate::logic::{Model, RelId, TupleSet};
+use crate::logic::{Atom, Model, RelId, TupleSet};
 
 /// How atoms are named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,7 +157,41 @@ impl Lowered {
             }
         }
         let loops_to = self.back.map_or(0, |back| model.value(back).flat()[0] as usize);
-        Solution { atoms, homes, states, loops_to, witnesses: self.witnesses(model) }
+        let mut solution =
+            Solution { atoms, homes, states, loops_to, witnesses: self.witnesses(model) };
+        if self.universe.is_binary {
+            self.read_digits(program, &mut solution);
+        }
+        solution
+    }
+
+    /// Gives each integer that is used an atom, in the place of its digits.
+    fn read_digits(&self, program: &Program, solution: &mut Solution) {
+        let Solution { atoms, homes, states, witnesses, .. } = solution;
+        let mut numbers = FxHashMap::default();
+        let mut atom_of = |digits: &mut dyn Iterator<Item = Atom>| {
+            let value: i64 = digits.filter_map(|atom| self.universe.digit(atom)).sum();
+            *numbers.entry(value).or_insert_with(|| {
+                atoms.push(value.to_string());
+                homes.push(SigId::INT.0);
+                atoms.len() as Atom - 1
+            })
+        };
+        let fields =
+            states.iter_mut().flat_map(|state| state.fields.iter_mut().zip(&program.fields));
+        for (value, _) in fields.filter(|(_, field)| has_integers(field)) {
+            let (tuples, last) = (Vec::from_iter(value.iter()), value.arity() - 1);
+            let mut flat = Vec::new();
+            for row in tuples.chunk_by(|a, b| a[..last] == b[..last]) {
+                flat.extend_from_slice(&row[0][..last]);
+                flat.push(atom_of(&mut row.iter().map(|tuple| tuple[last])));
+            }
+            *value = TupleSet::from_flat(last + 1, flat);
+        }
+        for (name, value) in witnesses.iter_mut().filter(|(name, _)| name.starts_with(NUMBER)) {
+            name.remove(0);
+            *value = TupleSet::of_atoms([atom_of(&mut value.flat().iter().copied())]);
+        }
     }
 
     /// The witnesses that the user named, except those that differ from state to state.

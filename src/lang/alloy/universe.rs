@@ -18,22 +18,37 @@ pub(super) struct Universe {
     pub lower: Vec<TupleSet>,
     pub upper: Vec<TupleSet>,
     pub batches: Vec<Range<Atom>>,
+    /// In binary, the digits from the lowest to the sign, and then the mark of an integer.
     pub integers: Range<Atom>,
+    pub is_binary: bool,
 }
 
 impl Universe {
     pub fn new(program: &Program, plan: &Plan) -> Universe {
         let lower = vec![TupleSet::empty(1); program.sigs.len()];
         let (names, batches, integers) = Default::default();
-        let mut universe = Universe { names, upper: lower.clone(), lower, batches, integers };
+        let mut universe = Universe {
+            names,
+            upper: lower.clone(),
+            lower,
+            batches,
+            integers,
+            is_binary: plan.is_binary,
+        };
         for sig in program.declared().filter(|&sig| program[sig].is_top_level()) {
             universe.allot(program, plan, sig);
             universe.share(program, plan, sig);
         }
         let (start, half) = (universe.size(), 1i64 << plan.width >> 1);
-        universe.names.extend((-half..half).map(|value| value.to_string()));
+        match plan.is_binary {
+            true => universe.names.extend((0..=plan.width).map(|place| format!("$digit{place}"))),
+            false => universe.names.extend((-half..half).map(|value| value.to_string())),
+        }
         universe.integers = start..universe.size();
-        let zero = start + half as Atom;
+        let indices = match plan.is_binary {
+            true => start..start,
+            false => start + half as Atom..start + half as Atom + plan.longest_sequence,
+        };
         universe.names.extend_from_slice(&plan.literals);
         let fresh = (0..).map(|number| format!("\"String{number}\""));
         let fresh = fresh.filter(|name| !plan.literals.contains(name));
@@ -41,7 +56,7 @@ impl Universe {
         for (sig, atoms) in [
             (SigId::UNIV, 0..universe.size()),
             (SigId::INT, universe.integers.clone()),
-            (SigId::INDEX, zero..zero + plan.longest_sequence),
+            (SigId::INDEX, indices),
             (SigId::STRING, universe.integers.end..universe.size()),
         ] {
             universe.upper[sig.0] = TupleSet::of_atoms(atoms);
@@ -59,7 +74,15 @@ impl Universe {
     /// The integer that an atom stands for.
     pub fn weight(&self, atom: Atom) -> Option<i64> {
         let zero = (self.integers.start + self.integers.end) / 2;
-        self.integers.contains(&atom).then(|| i64::from(atom) - i64::from(zero))
+        (!self.is_binary && self.integers.contains(&atom))
+            .then(|| i64::from(atom) - i64::from(zero))
+    }
+
+    /// The value of an atom that is a digit in two's complement.
+    pub fn digit(&self, atom: Atom) -> Option<i64> {
+        let Range { start, end } = self.integers;
+        let sign = if atom + 2 == end { -1 } else { 1 };
+        (self.is_binary && (start..end - 1).contains(&atom)).then(|| sign << (atom - start))
     }
 
     fn add_batch(&mut self, names: impl Iterator<Item = String>) -> TupleSet {

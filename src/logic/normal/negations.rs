@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Draft;
 use crate::budget::{Budget, Stop};
-use crate::logic::{Binder, Bounds, Expr, Logic, Node, Quantifier};
+use crate::logic::{Binder, Bounds, Expr, Functions, Logic, Node, Quantifier};
 
 /// One pass over the DAG.
 pub(super) struct Rewriter<'a> {
@@ -16,6 +16,7 @@ pub(super) struct Rewriter<'a> {
     pub set_variables: FixedBitSet,
     /// For each expression that has been asked about, whether it reads only constant relations.
     pub known: FxHashMap<Expr, bool>,
+    pub functions: Functions,
     done: FxHashMap<(Expr, Place), Expr>,
 }
 
@@ -40,6 +41,7 @@ impl Draft<'_> {
             bounds: &self.bounds,
             budget: self.budget,
             known: FxHashMap::default(),
+            functions: Functions::default(),
             done: FxHashMap::default(),
         };
         for root in &mut roots {

@@ -20,6 +20,7 @@ impl Rewriter<'_> {
                 _ => None,
             },
             Node::Subset(_, whole) if self.logic.is_full(whole) => Some(self.logic.constant(true)),
+            Node::Subset(part, whole) => self.look_up(part, whole),
             _ => None,
         };
         let expr = simpler.unwrap_or_else(|| self.logic.make(node));

@@ -1,4 +1,4 @@
-//! The literal of a formula, and the sum of an integer.
+//! The literal of a formula.
 
 use std::rc::Rc;
 
@@ -7,7 +7,6 @@ use crate::budget::Stop;
 use crate::logic::{Binder, Comparison, Expr, Node, Quantifier};
 use crate::sat::circuit::{Lit, Lits};
 use crate::sat::matrix::Matrix;
-use crate::sat::number::Number;
 use crate::sat::paths::Incidence;
 
 impl Translator<'_> {
@@ -33,10 +32,7 @@ impl Translator<'_> {
                 self.circuit.iff(a, b)
             }
             Node::Subset(a, b) => self.subset(a, b)?,
-            Node::Equal(a, b) => {
-                let differing = self.differing(a, b)?;
-                !self.circuit.any(differing.lits())
-            }
+            Node::Equal(a, b) => self.equal(a, b)?,
             Node::Some(a) => self.some(a)?,
             Node::Lone(a) | Node::One(a) => {
                 let cells = self.term(a)?;
@@ -48,6 +44,9 @@ impl Translator<'_> {
                 self.circuit.and(lone, some)
             }
             Node::Compare(comparison, a, b) => {
+                if let Some(lit) = self.compare_wrapped_count(comparison, a, b)? {
+                    return Ok(lit);
+                }
                 let (a, b) = (self.integer(a)?, self.integer(b)?);
                 match comparison {
                     Comparison::Equal => self.circuit.equal(&a, &b)?,
@@ -91,6 +90,29 @@ impl Translator<'_> {
             }
         }
         Ok(self.circuit.all(lits))
+    }
+
+    fn equal(&mut self, a: Expr, b: Expr) -> Result<Lit, Stop> {
+        for (set, number) in [(a, b), (b, a)] {
+            if let Some(lit) = self.has_value(set, number)? {
+                return Ok(lit);
+            }
+        }
+        let (ours, theirs) = (self.term(a)?, self.term(b)?);
+        let differing = ours.merge(&theirs, |a, b| !self.circuit.iff(a, b));
+        let differ = self.circuit.any(differing.lits());
+        if self.logic.arity(a) > 1
+            || ours.len().min(theirs.len()) < 3
+            || !self.is_function(a)
+            || !self.is_function(b)
+        {
+            return Ok(!differ);
+        }
+        // Single atoms differ if there is one and none is shared, which takes no variable for each.
+        let shared = ours.merge(&theirs, |a, b| self.circuit.and(a, b));
+        let some = self.circuit.any(ours.lits().chain(theirs.lits()));
+        let sufficient = self.circuit.all(shared.lits().map(|lit| !lit).chain([some]));
+        Ok(!self.circuit.twin(differ, sufficient))
     }
 
     /// The tuples that are in just one of the terms.
@@ -180,45 +202,5 @@ impl Translator<'_> {
         let ends = inc.cells().map(|(key, lit)| (self.packing.permute(key, &[1, 0]), lit));
         let ends = Matrix::gather(ends.collect(), &mut self.circuit);
         Ok(Incidence::new(&ends, self.packing.width(1), &vertices, &edges, &mut self.circuit))
-    }
-
-    pub fn integer(&mut self, integer: Expr) -> Result<Rc<Number>, Stop> {
-        let translate = |this: &mut Self, node: &Node| this.new_integer(node).map(Rc::new);
-        self.remembered(integer, |memo| &mut memo.integers, translate)
-    }
-
-    fn new_integer(&mut self, node: &Node) -> Result<Number, Stop> {
-        match *node {
-            Node::Literal(value) => Ok(Number::constant(value.into())),
-            Node::Count(a) => Number::weighted(self.term(a)?.lits().map(|lit| (lit, 1))),
-            Node::Weigh(table, a) => {
-                let (set, weights) = (self.term(a)?, &self.bounds.weights[table.index()]);
-                let weigh = |(atom, lit)| Some((lit, (*weights.get(atom as usize)?)?.into()));
-                Number::weighted(set.cells().filter_map(weigh))
-            }
-            Node::Sum(binder, body) => {
-                let mut parts = Vec::new();
-                for (atom, member) in self.term(binder.domain)?.cells() {
-                    self.bind_atom(binder.var, atom);
-                    let part = self.integer(body)?;
-                    parts.push(self.circuit.guarded(member, &part)?);
-                }
-                Number::sum(&parts.iter().collect::<Vec<_>>())
-            }
-            Node::Arithmetic(operation, a, b) => {
-                let (a, b) = (self.integer(a)?, self.integer(b)?);
-                self.circuit.apply(operation, &a, &b)
-            }
-            Node::Wrap(width, a) => {
-                let number = self.integer(a)?;
-                self.circuit.wrapped(&number, width)
-            }
-            Node::IfThenElse(condition, a, b) => {
-                let (condition, a, b) =
-                    (self.formula(condition)?, self.integer(a)?, self.integer(b)?);
-                self.circuit.choose(condition, &a, &b)
-            }
-            _ => unreachable!("{node:?} is no integer"),
-        }
     }
 }

@@ -23,6 +23,8 @@ const REACH_FOR_ONE_MODEL: Atom = 1;
 /// For one model, so many cells are compared. A later cell matters only if all before it tie, so a
 /// longer comparison adds clauses and cuts next to nothing (Kodkod's default is 20).
 const CELLS_FOR_ONE_MODEL: usize = 30;
+/// A sparse relation ties on its first cells, so the second encoding compares more.
+const CELLS_FOR_A_RIVAL: usize = 200;
 /// In a list, each isomorphic model that gets through costs a call of the solver and a canonical
 /// form, so more clauses pay: all pairs are swapped in any block whose classes can be listed.
 const REACH_FOR_EVERY_CLASS: Atom = 12;
@@ -100,6 +102,18 @@ impl Translator<'_> {
         let ((reach, length), packing) = (purpose.effort(), self.packing);
         let mut unknowns: Vec<_> = self.unknowns().collect();
         unknowns.sort_by_key(|(id, _)| self.logic.relations[id.index()].columns.len());
+        let length = if self.is_rival { length.max(CELLS_FOR_A_RIVAL) } else { length };
+        // The rival starts with the relations that link the most atoms, whatever their arity.
+        if self.is_rival {
+            unknowns.sort_by_cached_key(|(id, cells)| {
+                let columns = &self.logic.relations[id.index()].columns;
+                let last = cells.keys().last().map(|&key| packing.unpack(key, columns.len()));
+                let atoms = columns.iter().zip(last.into_iter().flatten());
+                let moving =
+                    atoms.filter(|&(&sort, atom)| self.block_of(sort, atom).is_some()).count();
+                (columns.len() > 1, std::cmp::Reverse(moving))
+            });
+        }
         let mut swaps = Vec::new();
         for block in &self.bounds.blocks {
             for low in block.atoms.clone() {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Translator;
 use super::view::View;
 use crate::budget::Stop;
-use crate::logic::{Binder, Expr, Node};
+use crate::logic::{Binder, Expr, Node, RelId};
 use crate::sat::circuit::Lit;
 use crate::sat::matrix::{Key, Matrix};
 use crate::sat::number::Number;
@@ -90,6 +90,16 @@ impl Translator<'_> {
         }))
     }
 
+    /// Whether a term is a [function](crate::logic::Functions), given the cells that are left.
+    pub(super) fn is_function(&mut self, term: Expr) -> bool {
+        let (relations, width) = (&self.relations, self.packing.width(1));
+        let has_single_cells = |id: RelId| {
+            let keys = relations[id.index()].as_ref().map(|cells| cells.keys());
+            keys.is_some_and(|keys| keys.is_sorted_by(|a, b| a >> width < b >> width))
+        };
+        self.memo.functions.has((self.logic, self.bounds), term, &has_single_cells)
+    }
+
     pub(super) fn difference(&mut self, a: Expr, b: Expr) -> Result<Matrix, Stop> {
         let cells = self.term(a)?;
         if cells.is_empty() {
@@ -117,7 +127,12 @@ impl Translator<'_> {
             return Ok(left.preimage(&right, packing, &mut self.circuit));
         }
         let widths = (packing.width(matched), packing.width(logic.arity(b) - matched));
-        left.join(&right, widths, &mut self.circuit, self.budget)
+        let selects = matched == 1
+            && left.len() > 2
+            && !self.is_rival
+            && self.instances.is_none()
+            && self.is_function(a);
+        left.join(&right, widths, selects, &mut self.circuit, self.budget)
     }
 
     /// The image or preimage of a set, if `relation` is a closure, perhaps a reflexive one, that is

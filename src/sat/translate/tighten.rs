@@ -14,7 +14,9 @@ use crate::budget::Stop;
 use crate::logic::{Expr, Node};
 use crate::sat::circuit::{Circuit, Lit, Op};
 
+/// Each round follows one more link in a chain of facts, and translates the cheap ones again.
 const MAX_ROUNDS: usize = 3;
+/// Deep enough for a declaration; the constant parts of a fact do not count.
 const MAX_CHEAP_DEPTH: u32 = 8;
 
 /// A formula with the truth value that every model gives it.
@@ -86,11 +88,16 @@ impl Translator<'_> {
     }
 
     /// Whether an expression is small, and does no more than combine the cells of relations.
-    fn is_cheap(&self, expr: Expr) -> bool {
+    fn is_cheap(&self, expr: Expr, depth: u32) -> bool {
         let node = self.logic.node(expr);
-        let is_var = |term| matches!(self.logic.node(term), Node::Var(_));
+        let is_constant = |term: Expr| self.profiles[term.index()].is_constant;
+        let is_known_set = |term| {
+            matches!(self.logic.node(term), Node::Var(_))
+                || is_constant(term) && self.logic.arity(term) == 1
+        };
         let allowed = match *node {
-            Node::Join(a, b, _) => is_var(a) || is_var(b),
+            _ if is_constant(expr) => return true,
+            Node::Join(a, b, _) => is_known_set(a) || is_known_set(b),
             Node::Closure(_)
             | Node::Comprehension(..)
             | Node::AtomsOf(..)
@@ -101,12 +108,13 @@ impl Translator<'_> {
             _ => self.logic.free(expr).len() <= 2,
         };
         allowed
-            && self.logic.depth(expr) <= MAX_CHEAP_DEPTH
-            && node.operands().iter().all(|&operand| self.is_cheap(operand))
+            && depth < MAX_CHEAP_DEPTH
+            && node.operands().iter().all(|&operand| self.is_cheap(operand, depth + 1))
     }
 
     pub(super) fn tighten(&mut self, facts: &[Fact], orders: &[Order]) -> Result<(), Stop> {
-        let cheap: Vec<Fact> = facts.iter().copied().filter(|fact| self.is_cheap(fact.0)).collect();
+        let cheap: Vec<Fact> =
+            facts.iter().copied().filter(|fact| self.is_cheap(fact.0, 0)).collect();
         for _ in 0..MAX_ROUNDS {
             let mut lits = vec![self.ordered(orders)?];
             for &(formula, truth) in &cheap {

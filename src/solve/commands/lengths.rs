@@ -6,7 +6,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::rivals::{Terms, Winner};
 use super::search::{Attempt, Search};
@@ -22,7 +22,11 @@ const EAGER_STATES: usize = 16;
 /// Most commands with bounded steps are over by then, and never start the prover.
 const DELAY: Duration = Duration::from_millis(100);
 /// The prover's share of one thread under bounded steps, where it may win by far or never finish.
-const SHARE: f64 = 0.25;
+const SHARE: f64 = 0.125;
+/// Where all lengths count, the two share a thread evenly for so long. Most lassos are short and
+/// found by then, so the prover gets more afterwards.
+const EVEN: Duration = Duration::from_millis(200);
+const LATER_SHARE: f64 = 0.8;
 /// The states of the lasso on which the core of a proved command is sought: as
 /// many as a command has by default.
 pub(super) const EXAMINED_STATES: u32 = 10;
@@ -124,9 +128,11 @@ impl Search<'_> {
             }
             proof
         };
+        let started = Instant::now();
         let share = || match is_needed {
             true if is_waiting.load(Relaxed) => 1.0,
-            true => 0.5,
+            true if started.elapsed() < EVEN => 0.5,
+            true => LATER_SHARE,
             false => SHARE,
         };
         let delay = if is_needed { Duration::ZERO } else { DELAY };

@@ -8,10 +8,15 @@ use std::time::Duration;
 
 use super::search::Search;
 use crate::budget::{Budget, Stop};
+use crate::logic::Problem;
+use crate::solve::bounded::{Checked, Engine};
 use crate::threads;
 
 /// A turn of each. It is long enough that the caches' refilling does not count.
 const ROUND: Duration = Duration::from_millis(40);
+
+/// A problem that is solved sooner is solved by one thread, and so always gives the same model.
+const SLOW: Duration = Duration::from_millis(300);
 
 /// How a helper is run.
 pub(super) struct Terms<'a> {
@@ -30,6 +35,21 @@ pub(super) enum Winner<A, B> {
 }
 
 impl Search<'_> {
+    /// Solves a problem, in a second encoding too once it has proved slow and a thread is spare.
+    pub(super) fn solve_twice(self, problem: &Problem) -> Result<Option<Checked>, Stop> {
+        if !matches!(self.engines.engine, Engine::Auto | Engine::Sat) {
+            return self.solve(problem);
+        }
+        let mut rival = self.engines_with(Engine::Sat);
+        rival.sat.is_rival = true;
+        let (Winner::Usual(found) | Winner::Helper(found)) = self.with_helper(
+            Terms { delay: SLOW, share: &|| 0.0, is_needed: false },
+            |budget| Search { budget, ..self }.solve(problem),
+            |budget| rival.find(problem.into(), &budget.with_own_stats()).map(Some),
+        )?;
+        Ok(found)
+    }
+
     /// The first answer. A helper may drop out with `None` or at a limit; one that is not needed
     /// also does once half of the memory is in use, since the ceiling is one for both.
     pub(super) fn with_helper<A, B: Send>(

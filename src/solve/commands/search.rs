@@ -118,14 +118,19 @@ impl Search<'_> {
     }
 
     /// The engines with this one in the place of `auto`.
-    fn engines_with(self, engine: Engine) -> Engines {
+    pub fn engines_with(self, engine: Engine) -> Engines {
         Engines { engine, search: self.engines.search.clone(), sat: self.engines.sat.clone() }
     }
 
     /// Solves one encoding of the frame.
     pub fn attempt_as<'f>(self, frame: &'f dyn Frame, how: How) -> Result<Attempt<'f>, Stop> {
         let encoding = frame.encode(how, self.budget)?;
-        Ok(Attempt { found: self.solve(encoding.problem())?, encoding, states: how.states })
+        // The second thread of a temporal command is the prover's.
+        let found = match self.engines.search.jobs > 1 && frame.steps().is_none() {
+            true => self.solve_twice(encoding.problem())?,
+            false => self.solve(encoding.problem())?,
+        };
+        Ok(Attempt { encoding, states: how.states, found })
     }
 
     pub fn solve(self, problem: &Problem) -> Result<Option<Checked>, Stop> {

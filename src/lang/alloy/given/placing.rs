@@ -25,6 +25,7 @@ pub(in crate::lang::alloy) struct Values {
 impl Tables<'_> {
     /// The values in a plan that has room for the file's atoms.
     pub(in crate::lang::alloy) fn values(&self, plan: &Plan) -> Result<Values, Diagnostic> {
+        plan.check_atoms().map_err(Diagnostic::new)?;
         let universe = Universe::new(self.program, plan);
         let mut values = self.place_atoms(plan, &universe)?;
         for (now, state) in self.states.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{ATOMS, Built, Lowering, Value, conjuncts};
+use super::{ATOMS, Built, Lowering, Value, binary, conjuncts};
 use crate::budget::Stop;
 use crate::lang::alloy::program::{Fact, FieldId, Op, SigId, Term};
 use crate::lang::alloy::syntax::{Binary, Kinship};
@@ -51,6 +51,13 @@ impl Lowering<'_> {
             };
             let name = format!("{}.{}", owner.name, field.name);
             let relations = bound.map(|bound| self.relations(&name, bound, field.variable));
+            // A core may do without the multiplicity, so nothing must rest on it then.
+            let is_digits = self.plan.is_binary && binary::has_integers(field);
+            let is_function =
+                binary::is_function(field) && !self.options.goal_by_line && !is_digits;
+            for copy in relations.iter().flatten() {
+                self.logic.relations[copy.index()].is_function = is_function;
+            }
             self.fields.push(relations.unwrap_or_default());
         }
         Ok(settled.into_keys().collect())

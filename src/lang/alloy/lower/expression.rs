@@ -96,7 +96,7 @@ impl Lowering<'_> {
             let (owner, value) = (self.sig(field.owner), self.value(&field.bound)?);
             return Ok(self.binary(Node::Product, &owner, &value));
         }
-        Ok(self.fields[id.0].iter().map(|&relation| self.logic.relation(relation)).collect())
+        Ok(self.fields[id.0].clone().into_iter().map(|copy| self.field_copy(field, copy)).collect())
     }
 
     fn text(&mut self, text: &String) -> Value {

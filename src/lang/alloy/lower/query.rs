@@ -20,9 +20,11 @@ pub(in crate::lang::alloy) fn lower_query(
     (term, position): (&Term, usize),
     budget: &Budget,
 ) -> Built<(Lowered, [Expr; 3])> {
-    let mut lowering = Lowering::new(program, plan, options, budget);
+    let mut lowering = Lowering::new(program, plan, options, budget)?;
     lowering.declare_lasso();
     lowering.declare_relations()?;
+    // The given model need not keep the multiplicities.
+    lowering.logic.relations.iter_mut().for_each(|relation| relation.is_function = false);
     for (local, tuples) in constants {
         let constant = lowering.constant(program[local].clone(), ATOMS, tuples);
         lowering.locals[local.0] = smallvec![constant];
@@ -38,7 +40,7 @@ pub(in crate::lang::alloy) fn lower_query(
     };
     let [value, unwrapped] = [value(true)?, value(false)?];
     let values = [value, unwrapped, lowering.undefined().of(value)];
-    Ok((lowering.finish(), values))
+    Ok((lowering.finish()?, values))
 }
 
 impl Lowering<'_> {

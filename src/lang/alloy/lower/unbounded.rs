@@ -32,7 +32,7 @@ pub(crate) fn lower_unbounded(
     budget: &Budget,
 ) -> Built<TemporalProblem> {
     let options = Options { states: 1, shortest_spelling: false, ..options };
-    let mut lowering = Lowering::new(program, plan, options, budget);
+    let mut lowering = Lowering::new(program, plan, options, budget)?;
     lowering.timeline = Some(Timeline::default());
     lowering.constrain_all()?;
     lowering.constraints.retain(|(origin, _)| goal || !matches!(origin, Origin::Goal(_)));
@@ -41,7 +41,7 @@ pub(crate) fn lower_unbounded(
         return Err(Stop::Limit(reason.into()));
     }
     let Timeline { changing, operators, .. } = lowering.timeline.take().unwrap_or_default();
-    let mut lowered = lowering.finish();
+    let mut lowered = lowering.finish()?;
     impose(&mut lowered);
     Ok(TemporalProblem {
         problem: lowered.problem,
@@ -117,6 +117,8 @@ impl Lowering<'_> {
         };
         let name = format!("{}'", self.logic.relations[relation.index()].name);
         let copy = self.add_relation(name, ATOMS, self.bounds.relations[relation.index()].clone());
+        self.logic.relations[copy.index()].is_function =
+            self.logic.relations[relation.index()].is_function;
         self.timeline().changing[index].push(copy);
         copy
     }
