@@ -28,8 +28,11 @@ fn an_instance_comes_back_the_same_from_json_and_from_xml() {
         let find = |more: &str| {
             let mut answer =
                 scratch.remo(&format!("find m.als --json --command {command} {more}")).json();
-            assert!(answer["model"].as_object_mut().unwrap().remove("types").is_some());
-            (answer["model"]["relations"].clone(), answer["loops_to"].clone())
+            for part in ["types", "relations"] {
+                let tables = answer["model"][part].as_object_mut().unwrap().values_mut();
+                tables.for_each(|rows| rows.as_array_mut().unwrap().sort_by_key(Value::to_string));
+            }
+            json!([answer["model"]["types"], answer["model"]["relations"], answer["loops_to"]])
         };
         let first = find("-o a.json --xml a.xml");
         assert_eq!([find("--given a.json"), find("--given a.xml")], [first.clone(), first]);
@@ -55,7 +58,7 @@ fn a_term_may_use_functions_atoms_and_witnesses() {
     }
     assert_eq!(value(&scratch, "--given g.json --scope Int=5", "plus[7, 1]"), 8);
     assert!(eval(&scratch, "--given g.json", "plus[7, 1]").err.contains("overflow"));
-    eval(&scratch, "--given g.json", "Root.entrys").assert_refused(&["<term>:1:6", "entries"]);
+    eval(&scratch, "--given g.json", "Root.entires").assert_refused(&["<term>:1:6", "entries"]);
     scratch.remo("eval m.als Root").assert_refused(&["no instance", "--given"]);
 }
 
