@@ -16,6 +16,8 @@ const LONGEST_LIST: u64 = 1 << 21;
 const COSET_POINTS: std::ops::RangeInclusive<usize> = 4..=16;
 /// The share of random combinations that must be models for double cosets to beat the orderly walk.
 const LOOSE: f64 = 1.0 / 256.0;
+/// The same against the tables, which take two or three nodes for a model.
+const LOOSE_FOR_TABLES: f64 = 1.0 / 8.0;
 
 /// The tables of a problem that has functions, unless the options are about another method.
 pub(super) fn tables(problem: &Problem, options: &Options, goal: Goal<'_>) -> Option<Tables> {
@@ -46,7 +48,9 @@ pub(super) fn run(
         true => augment::Plan::new(space, budget)?,
         false => None,
     };
-    if options.eliminate_isomorphs && by_cosets(space, augmentation.is_some(), goal, budget, total)?
+    let loose = if tables.is_some() { LOOSE_FOR_TABLES } else { LOOSE };
+    if options.eliminate_isomorphs
+        && by_cosets(space, augmentation.is_some(), loose, goal, budget, total)?
     {
         return Ok(());
     }
@@ -65,6 +69,7 @@ pub(super) fn run(
 fn by_cosets(
     space: &Space<'_>,
     can_augment: bool,
+    loose: f64,
     goal: Goal<'_>,
     budget: &Budget,
     total: &mut Count,
@@ -93,7 +98,7 @@ fn by_cosets(
     };
     let Some(plan) = cosets::Plan::new(space, &parts, patience, budget)? else { return Ok(false) };
     let Some(ties) = space.part(&parts.ties, budget)? else { return Ok(true) };
-    if !is_asked && plan.looseness(&ties, budget)? < LOOSE {
+    if !is_asked && plan.looseness(&ties, budget)? < loose {
         return Ok(false);
     }
     budget.stats().set("search method", "double cosets");

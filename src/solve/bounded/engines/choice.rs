@@ -32,6 +32,9 @@ const WIDE: u32 = 16;
 const LONG: u32 = 20_000;
 /// The seconds that the SAT engine needs for each gate of [`Problem::costs`] before it can begin.
 const SECONDS_A_GATE: f64 = 1.5e-6;
+/// The seconds for which the tables run alone. Most small algebras are over within the least of them,
+/// and so show the same model each time.
+const HEAD_START: std::ops::Range<f64> = 0.1..3600.0;
 
 /// What is asked of a problem.
 #[derive(Clone, Copy)]
@@ -127,7 +130,7 @@ fn within_bounds(problem: &Problem, goal: Goal) -> (Choice, &'static str) {
     if !matches!(goal, Goal::One(Some(_))) && Theory::of_algebra(problem).is_some() {
         // SAT could not have finished its translation any sooner, and would only take memory.
         let seconds = problem.costs(constraints).iter().sum::<f64>() * SECONDS_A_GATE * LIKELY;
-        let head_start = Duration::from_secs_f64(seconds.min(3600.0));
+        let head_start = Duration::from_secs_f64(seconds.clamp(HEAD_START.start, HEAD_START.end));
         let race = Race { head_start, ..Race::new(Search, Sat, LIKELY) };
         return (Choice::Between(race), "the laws nest operations, which it keeps as tables");
     }
