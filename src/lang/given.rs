@@ -20,6 +20,8 @@ pub(crate) type Rows = Vec<Vec<String>>;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Given {
     file: String,
+    /// Whether its tables are named as in Alloy's XML.
+    is_xml: bool,
     pub(crate) types: Vec<(String, Vec<String>)>,
     pub(crate) relations: Vec<(String, Rows)>,
     pub(crate) witnesses: Vec<(String, Rows)>,

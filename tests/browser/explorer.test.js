@@ -162,7 +162,7 @@ test("a large graph is drawn around its witness, at its coordinates, and names s
   };
   const options = ["--graph", "roads.csv", "--vertices", "places.csv", "--fill", "S=chosen"];
   const { page, shows, evaluate } = await explore(t, browser, files, ...options);
-  await shows(".node", 100);
+  await shows(".node", 11);
   await evaluate("S");
   await shows("output", [name(210)]);
   await shows(".node.lit text", [name(210)]);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::api::{Diagnostic, Session, View};
 
 /// How to draw models.
-#[derive(Clone, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Pictures")]
 pub(in crate::cli) struct Viewing {
     /// Draw as this theme of Alloy's says, or `none` [default: the .thm file named like the spec]

@@ -1,11 +1,14 @@
 //! A model in the XML of Alloy's instances, whether Alloy or remo wrote it.
 
+use std::borrow::Cow;
+
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use rustc_hash::FxHashMap;
 
 use super::{Given, Rows};
 use crate::formats::{Diagnostic, Source};
+use crate::logic::Logic;
 
 /// An element that holds atoms, as far as it has been read.
 struct Open {
@@ -80,6 +83,7 @@ pub(super) fn read(source: &Source) -> Result<Given, Diagnostic> {
     Ok(Given {
         loops_to: Some(loops_to.unwrap_or(usize::MAX).min(trace.len() - 1)),
         trace,
+        is_xml: true,
         integer_width: number("bitwidth"),
         longest_sequence: number("maxseq"),
         ..first
@@ -117,6 +121,28 @@ fn start(name: &str, mut values: Attributes, state: Option<&mut State>, open: &m
         state.sigs.insert(id, name.clone());
     }
     *open = Some(Open { kind, name, rows: Vec::new() });
+}
+
+impl Given {
+    /// The model in the names of a spec. XML knows its sets as signatures and its relations as
+    /// fields, and always has the signature `String`.
+    pub(crate) fn for_spec(&self, logic: &Logic) -> Cow<'_, Given> {
+        if !self.is_xml {
+            return Cow::Borrowed(self);
+        }
+        let mut own = self.clone();
+        for (name, _) in &mut own.relations {
+            name.drain(..name.find('.').map_or(0, |dot| dot + 1));
+        }
+        for (name, atoms) in std::mem::take(&mut own.types) {
+            if logic.relations.iter().any(|relation| relation.name == name) {
+                own.relations.push((name, atoms.into_iter().map(|atom| vec![atom]).collect()));
+            } else if name != "String" || !atoms.is_empty() {
+                own.types.push((name, atoms));
+            }
+        }
+        Cow::Owned(own)
+    }
 }
 
 impl State {

@@ -19,6 +19,8 @@ const MAX_PLACED: (usize, usize) = (20_000, 60_000);
 const MAX_LABELLED: usize = 100;
 /// A witness of up to this many vertices leaves room among those for its neighbours.
 const MAX_SMALL_WITNESS: usize = 40;
+/// The radius of a neighbourhood. Along a road, a larger one is too long for the screen.
+const RADIUS: usize = 5;
 
 /// The drawing with one arrow for those that differ only in their labels, cut to the limits.
 /// Its title says what was cut, and is otherwise empty.
@@ -36,7 +38,7 @@ pub(super) fn legible(drawing: &Drawing, view: &View) -> Drawing {
         None if 2 * witness.len() <= most_nodes => (&witness[..], most_nodes),
         None => (&witness[..1], most_nodes),
     };
-    let kept = neighbourhood(drawing, seeds, limit);
+    let kept = neighbourhood(drawing, seeds, limit, (limit == MAX_LABELLED).then_some(RADIUS));
     let mut cut = drawing.induced(&kept);
     if drawing.is_graph && (is_placed || kept.len() > MAX_LABELLED) {
         for (node, at) in cut.nodes.iter_mut().zip(&kept) {
@@ -107,8 +109,14 @@ fn witness(drawing: &Drawing) -> Vec<usize> {
     chosen
 }
 
-/// The `limit` nodes that are nearest to the seeds, ascending.
-fn neighbourhood(drawing: &Drawing, seeds: &[usize], limit: usize) -> Vec<usize> {
+/// The `limit` nodes that are nearest to the seeds, ascending. Without a radius, other components
+/// fill what room is left.
+fn neighbourhood(
+    drawing: &Drawing,
+    seeds: &[usize],
+    limit: usize,
+    radius: Option<usize>,
+) -> Vec<usize> {
     let count = drawing.nodes.len();
     if count <= limit {
         return (0..count).collect();
@@ -118,13 +126,14 @@ fn neighbourhood(drawing: &Drawing, seeds: &[usize], limit: usize) -> Vec<usize>
         around[arrow.from].push(arrow.to as u32);
         around[arrow.to].push(arrow.from as u32);
     }
-    let (mut kept, mut seen, mut others) = (Vec::new(), vec![false; count], 0..count);
-    let mut queue = VecDeque::from_iter(seeds.iter().copied());
+    let (mut kept, mut seen) = (Vec::new(), vec![false; count]);
+    let mut others = (0..count).take_while(|_| radius.is_none()).map(|node| (node, 0));
+    let mut queue = VecDeque::from_iter(seeds.iter().map(|&node| (node, 0)));
     while kept.len() < limit {
-        let Some(node) = queue.pop_front().or_else(|| others.next()) else { break };
-        if !std::mem::replace(&mut seen[node], true) {
+        let Some((node, distance)) = queue.pop_front().or_else(|| others.next()) else { break };
+        if distance <= radius.unwrap_or(distance) && !std::mem::replace(&mut seen[node], true) {
             kept.push(node);
-            queue.extend(around[node].iter().map(|&other| other as usize));
+            queue.extend(around[node].iter().map(|&other| (other as usize, distance + 1)));
         }
     }
     kept.sort_unstable();

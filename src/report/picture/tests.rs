@@ -154,8 +154,8 @@ fn a_large_graph_is_cut_around_a_small_witness_and_shrinks_to_dots_otherwise() {
         drawn(&instance(&names, vec![table("V", 1, &Vec::from_iter(0..1000))], relations));
     let near = cut::legible(&drawing, &View::default());
     let is_near =
-        |node: &Node| [200, 800].iter().any(|seed| node.atom.unwrap().abs_diff(*seed) <= 25);
-    assert!(near.nodes.len() == 100 && near.nodes.iter().all(is_near), "{}", near.title);
+        |node: &Node| [200, 800].iter().any(|seed| node.atom.unwrap().abs_diff(*seed) <= 5);
+    assert!(near.nodes.len() == 22 && near.nodes.iter().all(is_near), "{}", near.title);
     let whole = cut::legible(&drawing, &View { whole: true, ..View::default() });
     let labelled = whole.nodes.iter().filter(|node| node.form != Form::Dot);
     assert_eq!((whole.nodes.len(), labelled.count()), (1000, 2));

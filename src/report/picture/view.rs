@@ -60,7 +60,7 @@ impl View {
         self.with_role(name, Role::Drawn)
     }
 
-    pub(crate) fn with_role(mut self, name: &str, role: Role) -> View {
+    fn with_role(mut self, name: &str, role: Role) -> View {
         self.roles.push((name.to_owned(), role));
         self
     }

@@ -18,6 +18,9 @@ let chosen = null;
 let shown = null;
 /** The place in the history that the arrow keys have reached. */
 let recalled = 0;
+/** @type {Set<Entry>} */
+const waiting = new Set();
+let queue = Promise.resolve();
 
 /**
  * @param {?Scene} scene What terms are evaluated in from now on.
@@ -27,7 +30,19 @@ let recalled = 0;
 export function setScene(scene, caption) {
   shown = scene && { scene, caption };
   input.disabled = !scene;
-  if (chosen) void evaluate(chosen);
+  if (chosen) enqueue(chosen);
+}
+
+/**
+ * Terms are evaluated one at a time. Several slow ones would take all of the browser's connections,
+ * and leave none for Stop.
+ * @param {Entry} entry
+ * @returns {void}
+ */
+function enqueue(entry) {
+  if (waiting.has(entry)) return;
+  waiting.add(entry);
+  queue = queue.then(() => evaluate(entry));
 }
 
 /**
@@ -35,6 +50,7 @@ export function setScene(scene, caption) {
  * @returns {Promise<void>}
  */
 async function evaluate(entry) {
+  waiting.delete(entry);
   const asked = shown;
   if (!asked) return;
   const answer = await ask("evaluate", { ...asked.scene, term: entry.term }).then(
@@ -58,7 +74,7 @@ function choose(entry) {
   chosen = entry;
   entries.forEach(({ item }) => item.classList.toggle("lit", item === entry?.item));
   light([]);
-  if (entry) void evaluate(entry);
+  if (entry) enqueue(entry);
 }
 
 /**

@@ -26,6 +26,8 @@ let stamp = "";
 let count = 0;
 let isExhausted = false;
 let isSeeking = false;
+/** Cores are found one at a time, so that a connection stays free for Stop. */
+let cores = Promise.resolve();
 
 /**
  * Shows a row of the newest status.
@@ -75,10 +77,21 @@ async function draw(instance, steps) {
     if (frameOf(at) >= frames.length) at.fill(0);
     render();
     showFrame(false);
-    if (!answer.outcome.hasCore) return;
-    const core = await ask("core", asked);
-    if (asked !== subject) return;
-    [answer.outcome.marks, answer.outcome.notes] = [core.marks, core.notes];
+    if (answer.outcome.hasCore) cores = cores.then(() => addCore(asked, answer.outcome));
+  } catch (error) {
+    if (asked === subject) tell(reason(error));
+  }
+}
+
+/**
+ * @param {import("./api.js").Subject} asked
+ * @param {import("./api.js").Outcome} outcome
+ * @returns {Promise<void>}
+ */
+async function addCore(asked, outcome) {
+  if (asked !== subject) return;
+  try {
+    Object.assign(outcome, await ask("core", asked));
     render();
   } catch (error) {
     if (asked === subject) tell(reason(error));
@@ -154,7 +167,10 @@ function showFrame(isSameLayout) {
   const hasChanges = frames.some(({ changes }) => changes.length > 0);
   const still = at.at(-1) ? "Nothing changes in this step." : "What changes in each step is listed here.";
   byId("changes").textContent = hasChanges ? frame.changes.join("\n") || still : "";
+  const buttons = () => [...byId("steps").querySelectorAll("button")];
+  const focused = buttons().findIndex((button) => button === document.activeElement);
   byId("steps").replaceChildren(...axes.map(stepper));
+  buttons()[focused]?.focus();
   const scene = { ...subject, state: state(), frame: frameOf(at) };
   const caption = axes.map((axis, index) => axis.steps[at[index]]).join(", ");
   setScene(drawn?.outcome.hasModel ? scene : null, caption);

@@ -26,7 +26,8 @@ impl Space<'_> {
         reachable: &[Expr],
         inputs: &Inputs,
     ) -> Fixed {
-        let given = inputs.given.as_deref();
+        let given = inputs.given.as_ref().map(|given| given.for_spec(logic));
+        let given = given.as_deref();
         self.ground = match (&self.spec.structure, &inputs.graph) {
             (Structure::Graph { .. }, Some(graph)) => Ground::Graph(graph.clone()),
             (_, Some(_)) => {
@@ -101,6 +102,7 @@ impl Space<'_> {
             self.names[sort.index()] = Some(names);
         }
         if let Some(given) = &inputs.given {
+            let given = &*given.for_spec(logic);
             self.name_graph_atoms(logic, given);
             for (name, atoms) in &given.types {
                 let sort = sort_named(
@@ -228,7 +230,7 @@ impl Space<'_> {
             }
         }
         if let Some(given) = &inputs.given {
-            self.fix_given(logic, given, budget)?;
+            self.fix_given(logic, &given.for_spec(logic), budget)?;
         }
         Ok(self.fill_sets(logic, inputs)?)
     }
