@@ -143,6 +143,8 @@ pub(crate) fn optimise(
     listener: &mut dyn FnMut(News<'_>),
 ) -> Result<Option<(Model, i128)>, Stop> {
     let task = Task { problem, objective, options, budget };
+    // Breaking the symmetry of sets helps a proof, and would only hinder local search.
+    let ordered = super::with_ordered_sets(problem, Some(objective.value));
     let is_large = graph.is_some_and(|graph| graph.edge_count() >= MANY_EDGES);
     let first = if is_large { Method::Subgraphs } else { Method::Cores };
     let account = |method| {
@@ -166,7 +168,7 @@ pub(crate) fn optimise(
         let (start, before) = (Instant::now(), (gap.floor, gap.ceiling));
         let goes_on = match (accounts[next].method, &mut exact) {
             (Method::Cores | Method::Descent, None) => {
-                exact = Some(Exact::new(task, &mut gap)?);
+                exact = Some(Exact::new(Task { problem: &ordered, ..task }, &mut gap)?);
                 true
             }
             (Method::Cores, Some(exact)) => exact.raise(&mut gap).map(|()| true)?,

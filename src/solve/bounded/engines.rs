@@ -216,8 +216,7 @@ impl Engines {
                         }
                     };
                     let graph = task.graph.map(|given| &given.graph);
-                    let problem = sat::with_ordered_sets(problem, Some(objective.value));
-                    sat::optimise(&problem, graph, objective, &self.sat, budget, &mut listener)
+                    sat::optimise(problem, graph, objective, &self.sat, budget, &mut listener)
                 }
                 _ => search::optimise(problem, objective, &self.search, budget, &mut improved),
             }
