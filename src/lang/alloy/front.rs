@@ -162,7 +162,7 @@ impl Frame for Planned<'_> {
         goal: bool,
         budget: &Budget,
     ) -> Result<TemporalProblem, Stop> {
-        // What is given of single states is left out, which loses no trace.
+        // What is given of later states is left out, which loses no trace.
         let program = &self.loaded.program;
         let impose = |lowered: &mut Lowered| self.rescoped.impose(program, lowered, false);
         lower::lower_unbounded((program, &self.rescoped.plan), how, goal, impose, budget)

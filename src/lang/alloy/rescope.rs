@@ -21,7 +21,8 @@ pub(super) struct Rescoped {
 }
 
 impl Rescoped {
-    /// Adds to a problem of the plan what the sizes do not say; of what is `var`, only `with_var`.
+    /// Adds to a problem of the plan what the sizes do not say; of what is `var`, only the first
+    /// state unless `with_var`.
     pub fn impose(&self, program: &Program, lowered: &mut Lowered, with_var: bool) {
         self.values.iter().for_each(|values| values.impose(program, lowered, with_var));
         for &(sig, least) in

@@ -102,6 +102,17 @@ fn the_first_states_of_a_trace_leave_the_rest_open() {
 }
 
 #[test]
+fn a_given_first_state_starts_the_traces_of_any_length() {
+    let model = "one sig O {} var sig On, Late in O {} fact { always (On' = On and Late' = On) }
+        check { always no On } for 1.. steps  check { always no Late } for 1.. steps";
+    for (on, expected) in [("", "holds holds"), (r#""O$0""#, "fails fails")] {
+        let state = format!(r#"{{"relations": {{"On": [{on}], "Late": []}}}}"#);
+        let scratch = Scratch::with(&[("m.als", model), ("g.json", &state)]);
+        assert_eq!(verdicts(&scratch.remo("check m.als --given g.json --json")), expected);
+    }
+}
+
+#[test]
 fn a_model_that_does_not_fit_is_refused() {
     for (model, part) in [
         (r#"{"types": {"Fodler": []}}"#, "Folder"),

@@ -171,15 +171,19 @@ impl Values {
     pub fn impose(&self, program: &Program, lowered: &mut Lowered, with_var: bool) {
         let sigs = lowered.sigs.iter().enumerate().map(|(id, all)| (Subject::Sig(SigId(id)), all));
         let fields = program.field_ids().map(Subject::Field).zip(&lowered.fields);
-        let mut fixed = Vec::new();
+        let (mut fixed, mut initial) = (Vec::new(), Vec::new());
         let is_var = |subject: &Subject| match *subject {
             Subject::Sig(sig) => program[sig].qualifiers.variable,
             Subject::Field(field) => program[field].variable,
         };
-        for (subject, copies) in sigs.chain(fields).filter(|it| with_var || !is_var(&it.0)) {
+        for (subject, copies) in sigs.chain(fields) {
             let values = self.states.iter().map(|state| state.get(&subject).cloned());
-            fixed.extend(copies.iter().zip(values).filter_map(|(&id, value)| Some((id, value?))));
+            // On a trace of any length one copy stands for every state, and constraints for the first.
+            let list = if with_var || !is_var(&subject) { &mut fixed } else { &mut initial };
+            let known = copies.iter().zip(values).filter_map(|(&id, value)| Some((id, value?)));
+            list.extend(known.take(if with_var { usize::MAX } else { 1 }));
         }
+        initial.into_iter().for_each(|(relation, value)| lowered.require_value(relation, value));
         let starts = self.loop_starts(lowered.states as usize);
         let (bounds, mut is_possible) =
             (&mut lowered.problem.bounds, !with_var || !starts.is_empty());

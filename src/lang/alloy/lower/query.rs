@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::lang::Written;
 use crate::lang::alloy::program::{LocalId, Program, Term};
 use crate::lang::alloy::scope::Plan;
-use crate::logic::{Expr, Logic, Node, TupleSet};
+use crate::logic::{Bound, Expr, Logic, Node, RelId, Role, TupleSet};
 
 /// The declarations of a plan without their constraints, and the value of `term` at a position of
 /// the lasso: as Alloy has it, if no integer wrapped, and whether it rests on a call that is too deep.
@@ -63,6 +63,18 @@ impl Lowering<'_> {
 }
 
 impl Lowered {
+    /// Requires a relation to have these tuples, and leaves its bounds as they are.
+    pub(in crate::lang::alloy) fn require_value(&mut self, relation: RelId, tuples: TupleSet) {
+        let columns = vec![ATOMS; tuples.arity()];
+        self.problem.bounds.relations.push(Bound::exactly(tuples));
+        self.require(|logic| {
+            let name = format!("$given {}", logic.relations[relation.index()].name);
+            let constant = logic.add_relation(name, &columns, Role::Unknown);
+            let [relation, constant] = [relation, constant].map(|id| logic.relation(id));
+            logic.make(Node::Equal(relation, constant))
+        });
+    }
+
     /// Adds a constraint to those of the structure.
     pub(in crate::lang::alloy) fn require(&mut self, build: impl FnOnce(&mut Logic) -> Expr) {
         self.problem.constraints.insert(0, build(Arc::make_mut(&mut self.problem.logic)));
