@@ -221,6 +221,7 @@ fn with_constraint(problem: &Problem, constraint: impl FnOnce(&mut Logic) -> Exp
 
 /// An integer that may be too wide for one literal.
 fn wide_literal(logic: &mut Logic, value: i128) -> Expr {
+    /// The width of a digit, so that its base fits a literal too.
     const BITS: u32 = 62;
     if let Ok(narrow) = i64::try_from(value) {
         return logic.make(Node::Literal(narrow));

@@ -82,6 +82,7 @@ struct Augmentation<'a> {
 
 impl Tree for Augmentation<'_> {
     fn open(&mut self, branch: &Branch) -> Result<Option<Vec<Branch>>, Stop> {
+        /// A node with more children is not split: their list would outweigh the sharing of work.
         const MAX_CHILDREN: usize = 1 << 14;
         if branch.len() == self.plan.levels.len() {
             return Ok(None);

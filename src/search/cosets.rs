@@ -139,6 +139,7 @@ impl Renamer for Placing<'_, '_, '_, '_> {
         /// With fewer points than this left, the program costs more than the renamings it saves.
         const WORTH_SETTLING: usize = 3;
         let (length, points) = (prefix.len(), &self.walk.space.points);
+        debug_assert!(length <= self.atoms.len() + 1, "a prefix comes after its own prefixes");
         self.atoms.truncate(length - 1);
         self.atoms.push(points.atom(prefix[length - 1].into()));
         if !self.place(length) {

@@ -1,4 +1,4 @@
-//! Constraints in the few forms that the search compiles well.
+//! Lowers constraints to conjuncts over the operators that the bit-matrix program has.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,4 @@
-//! What becomes of the models that a search reaches.
+//! The results of a search: each model is counted, or handed to the caller.
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;

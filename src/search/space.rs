@@ -1,4 +1,4 @@
-//! A problem made ready for search, and one thread's place in it.
+//! A problem compiled for search, and the cursor with which one thread narrows an interval.
 
 use std::sync::Arc;
 

@@ -48,6 +48,7 @@ impl Demands {
     /// Whether a clause `applies` is hard to predict, so it is a mask here and not a branch.
     #[inline(always)]
     pub fn add(&mut self, clause: Partial, applies: bool) {
+        debug_assert_eq!(clause.set & clause.clear, 0, "no clause is a tautology");
         let mask = u64::from(applies).wrapping_neg();
         let part = |bits: u64| Partial {
             set: clause.set & bits & mask,

@@ -266,6 +266,11 @@ impl<'a> Extensions<'a> {
                 }
             }
             if open == 0 {
+                debug_assert_eq!(
+                    partial.set & partial.clear,
+                    0,
+                    "a conflict has ended the descent"
+                );
                 return Some(partial.set);
             }
             if due != Partial::default() {

@@ -1,4 +1,4 @@
-//! The cells of a problem, seen as one word for each point.
+//! The layout for augmentation: the cells of each point as the bits of one word.
 //!
 //! A point's *profile* has a bit for each cell that it is in. The cells between two points form
 //! *layers*, each with a bit for the other point; the cells of one point follow the layers. An

@@ -1,4 +1,4 @@
-//! The structure on the points added so far.
+//! The structure on the points added so far, and the vertex invariants of its points.
 
 use super::plan::{MAX_POINTS, Plan};
 use crate::budget::{Budget, Stop};

@@ -95,6 +95,7 @@ impl Symmetry {
                 self.generators.extend_from_slice(&images);
             }
         }
+        debug_assert!(order.is_multiple_of(self.twin_order), "the twins give a subgroup");
         let order = order / self.twin_order;
         self.rest = match order <= MAX_STORED && self.count <= max_degree {
             true => Rest::Stored(groups.store(self.count, &self.generators)?),

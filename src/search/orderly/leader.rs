@@ -1,4 +1,4 @@
-//! Whether a renaming makes the values chosen so far come earlier in the walk.
+//! The lex-leader test: whether a renaming makes the values chosen so far come earlier in the walk.
 //!
 //! The renamings are walked as a tree of prefixes beside the items. A prefix fixes the images of
 //! the first items; as soon as those come later than the items themselves, everything that starts

@@ -1,4 +1,4 @@
-//! From gates to staged instructions.
+//! Compiles a circuit to the staged instructions of a bit-sliced program.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
