@@ -198,7 +198,7 @@ fn try_form(usual: u64, axiom: impl Fn(&mut Writer) -> String) {
             None => refused += 1,
         }
     }
-    assert!(partial > usual / 40, "only {partial} formulas depended on their unknowns");
+    assert!(partial > seeds(usual).end / 40, "only {partial} formulas depended on their unknowns");
     assert!(refused < seeds(usual).end / 5, "{refused} formulas were refused");
 }
 

@@ -4,6 +4,9 @@ use super::{Evaluator, too_much_work};
 use crate::budget::Stop;
 use crate::logic::{Binder, Comparison, Expr, Node, Quantifier, TupleSet};
 
+/// The pace of a quantifier is judged over this many atoms, which evens out those of high degree.
+const BATCH: usize = 256;
+
 /// What `connected` and `forest` ask about a subgraph.
 struct Shape {
     components: usize,
@@ -100,8 +103,28 @@ impl Evaluator<'_> {
         let domain = self.term(binder.domain)?;
         let witnesses =
             self.witnesses(binder, &domain).into_iter().filter(|value| value.len() == 1);
-        let atoms = domain.iter().map(|atom| TupleSet::from_sorted(1, atom));
-        self.some_value(binder, body, wanted, witnesses.chain(atoms))
+        if self.some_value(binder, body, wanted, witnesses)? {
+            return Ok(true);
+        }
+        let (allowed, mut left) = (self.steps_left, domain.len() as u64);
+        for batch in domain.flat().chunks(BATCH) {
+            let (before, atoms) =
+                (self.steps_left, batch.chunks(1).map(|atom| TupleSet::from_sorted(1, atom)));
+            if self.some_value(binder, body, wanted, atoms)? {
+                return Ok(true);
+            }
+            // A loop that is quadratic in a large graph need not use up its steps to show that. The
+            // first batch and the first part of the steps are no guide: they compute what is kept.
+            let is_first = left == domain.len() as u64;
+            left -= batch.len() as u64;
+            let expected = (before - self.steps_left).saturating_mul(left / BATCH as u64);
+            let average = (allowed - self.steps_left) / (domain.len() as u64 - left);
+            let is_telling = !is_first && allowed - self.steps_left > allowed / 8;
+            if is_telling && expected.min(average.saturating_mul(left)) > self.steps_left {
+                return Err(too_much_work());
+            }
+        }
+        Ok(false)
     }
 
     fn some_subset(&mut self, binder: Binder, body: Expr, wanted: bool) -> Result<bool, Stop> {

@@ -116,3 +116,20 @@ fn connected_and_forest_agree_with_their_expansions_on_hypergraphs() {
     }
     assert!((200..800).contains(&true_cases));
 }
+
+#[test]
+fn a_quadratic_loop_gives_up_long_before_its_steps_run_out() {
+    let (mut logic, next, bounds, model) = path(4000);
+    let all = logic.make(Node::Univ(SortId(0)));
+    let [(outer, x), (inner, y)] = ["x", "y"].map(|name| logic.bind(name, all));
+    let (same, onward) = (logic.make(Node::Equal(x, y)), logic.join(x, next));
+    let found = logic.make(Node::Atoms(Quantifier::Some, inner, same));
+    let lone = logic.make(Node::Lone(onward));
+    let (budget, steps) = (Budget::default(), 1_000_000);
+    for (body, expected) in [(found, Err(too_much_work())), (lone, Ok(true))] {
+        let formula = logic.make(Node::Atoms(Quantifier::All, outer, body));
+        let mut evaluator = Evaluator::new(&logic, &bounds, &model, &budget).limited(steps);
+        assert_eq!(evaluator.formula(formula), expected);
+        assert!(evaluator.steps_left > steps / 4, "{} steps are left", evaluator.steps_left);
+    }
+}
