@@ -70,7 +70,7 @@ pub(crate) struct Options {
     pub certify: bool,
     pub shard: Shard,
     /// Encode the problem in a second way, for a thread that races with the usual one: joins
-    /// are never multiplexers, and symmetry is broken on other and more cells.
+    /// are never multiplexers, counts wrap in binary, and symmetry is broken on other cells.
     pub is_rival: bool,
 }
 

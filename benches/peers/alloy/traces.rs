@@ -18,7 +18,7 @@ fn models(folder: &Path, found: &mut Vec<PathBuf>) -> Outcome {
 
 /// The places of the commands whose steps have no bound, where each command starts a line.
 fn unbounded(text: &str) -> Vec<usize> {
-    let (mut commands, mut found) = (0, Vec::new());
+    let (mut commands, mut found) = (0_usize, Vec::new());
     for line in text
         .lines()
         .map(str::trim_start)

@@ -57,7 +57,7 @@ impl Translator<'_> {
             (&Node::Literal(literal), &Node::Wrap(bits, count)) => (bits, count, literal, false),
             _ => return Ok(None),
         };
-        if bits == 0 || !matches!(self.logic.node(count), Node::Count(_)) {
+        if bits == 0 || self.is_rival || !matches!(self.logic.node(count), Node::Count(_)) {
             return Ok(None);
         }
         let (count, half, literal) =
