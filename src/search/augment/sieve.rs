@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{Level, Partial};
 use crate::budget::{Budget, Stop};
-use crate::logic::circuit::{Circuit, Lit};
+use crate::logic::circuit::{Circuit, Lit, Op};
 use crate::logic::{Expr, Node};
 use crate::search::ground::{Context, Purpose, Translator};
 use crate::search::interval::Literal;
@@ -96,9 +96,14 @@ impl Sieve {
             checks.retain(|&check| checked.insert(check));
             // The lanes differ only at the new point. Decided last, it would make each lane that
             // fails there wait for a search of everything in between.
-            let is_new = |input: Lit| {
+            // A forbidden witness must work whatever the open cells are, so the later points leave
+            // it little choice and go first too. A wanted one is free there, and they stay last.
+            let searches = || checks.iter().filter(|&&check| circuit.op(check) == Op::Exists);
+            let forbids = searches().count() > 0 && searches().all(|check| !check.is_positive());
+            let urgent = count as u32 - 1..if forbids { u32::MAX } else { count as u32 };
+            let is_urgent = |input: Lit| {
                 let (_, sort, atom) = translator.lateness[&input];
-                space.points.point(sort, atom) == Some(count as u32 - 1)
+                space.points.point(sort, atom).is_some_and(|point| urgent.contains(&point))
             };
             filters.push(match checks.is_empty() {
                 true => None,
@@ -106,7 +111,7 @@ impl Sieve {
                     &mut circuit,
                     &inputs[..count],
                     checks,
-                    &is_new,
+                    &is_urgent,
                     &mut work_left,
                     budget,
                 )?),
