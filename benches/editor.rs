@@ -1,4 +1,4 @@
-//! Times `remo lsp` from a change of a buffer to its diagnostics, and to the replies that follow.
+//! Times `remo lsp` from a change of a buffer to its diagnostics.
 //!
 //! `cargo bench --bench editor -- [--remo PROGRAM] [FILE…]`. Without files it writes a spec and an
 //! Alloy model of 2000 lines.
@@ -102,46 +102,53 @@ fn generate(head: &str, block: &str) -> String {
     [head.to_owned()].into_iter().chain((0..LINES / block.lines().count()).map(numbered)).collect()
 }
 
+/// The processor time of the children that have ended, in milliseconds.
+fn children_time() -> f64 {
+    // SAFETY: `rusage` is plain data, and `getrusage` only fills it in.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage
+    };
+    let times = [usage.ru_utime, usage.ru_stime];
+    times.iter().map(|time| time.tv_sec as f64 * 1e3 + time.tv_usec as f64 / 1e3).sum()
+}
+
 /// Prints a row for the text as it is, and one for each kind of error at its end.
 fn measure(options: &Options, path: &str, text: &str) -> io::Result<()> {
-    let mut command = Command::new(&options.remo);
-    let mut child = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let output = BufReader::new(child.stdout.take().expect("it is piped"));
-    let mut server = Server { child, output };
-    server.request("initialize", json!({ "capabilities": {} }))?;
-    let (uri, mut version) = (format!("file://{path}"), 0);
-    let start = if path.ends_with(".als") { "fact { some " } else { "axiom some " };
-    let end = if path.ends_with(".als") { " }" } else { "" };
+    let (start, end) =
+        if path.ends_with(".als") { ("fact { some ", " }") } else { ("axiom some ", "") };
     let endings = [
         ("as it is", String::new()),
         ("unknown name", format!("{start}misspelt{end}")),
         ("syntax error", format!("{start}({end}")),
     ];
     for (case, ending) in endings {
-        let (mut times, mut diagnostics) = ([const { Vec::new() }; 2], 0);
-        for _ in 0..EDITS {
-            version += 1;
+        let (mut command, before) = (Command::new(&options.remo), children_time());
+        let mut child = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let output = BufReader::new(child.stdout.take().expect("it is piped"));
+        let mut server = Server { child, output };
+        server.request("initialize", json!({ "capabilities": {} }))?;
+        let (mut times, mut diagnostics) = (Vec::new(), 0);
+        for version in 0..EDITS {
             let (edited, start) = (format!("{text}\n// {version}\n{ending}"), Instant::now());
-            diagnostics = server.edit(&uri, version, &edited)?;
-            times[0].push(start.elapsed());
-            let document = json!({ "textDocument": { "uri": uri } });
-            server.request("textDocument/semanticTokens/full", document)?;
-            times[1].push(start.elapsed());
+            diagnostics = server.edit(&format!("file://{path}"), version, &edited)?;
+            times.push(start.elapsed());
         }
-        let [first, second] = times.map(|mut times| {
-            times.sort();
-            times[EDITS / 2].as_secs_f64() * 1e3
-        });
+        drop(server.child.stdin.take());
+        server.child.wait()?;
+        times.sort();
+        let clock = times[EDITS / 2].as_secs_f64() * 1e3;
+        let processor = (children_time() - before) / EDITS as f64;
         let (name, lines) = (path.rsplit('/').next().unwrap_or(path), text.lines().count());
-        println!("| {name} | {lines} | {case} | {diagnostics} | {first:.1} | {second:.1} |");
+        println!("| {name} | {lines} | {case} | {diagnostics} | {clock:.0} | {processor:.0} |");
     }
-    drop(server.child.stdin.take());
-    server.child.wait().map(drop)
+    Ok(())
 }
 
 fn main() -> io::Result<()> {
     let options = Options::parse();
-    println!("| file | lines | text | diagnostics | ms to them | ms to the colours |");
+    println!("| file | lines | text | diagnostics | clock, ms | processor, ms |");
     println!("| --- | --- | --- | --- | --- | --- |");
     if options.files.is_empty() {
         measure(&options, "/generated.remo", &generate(REMO_HEAD, REMO))?;
