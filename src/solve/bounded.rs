@@ -203,7 +203,7 @@ impl<'a> Solver<'a> {
             if !is_confirmed {
                 outcome.mark_unconfirmed();
             }
-            return self.marked(outcome, &problem, &model, Some(value));
+            outcome = self.marked(outcome, &problem, &model, Some(value));
         }
         if let Some((bound, objective)) = bound.map(number).zip(self.space.spec.objective) {
             let side = if objective.sense == Sense::Minimize { "below" } else { "above" };
