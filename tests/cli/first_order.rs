@@ -24,6 +24,8 @@ fn numerals_are_fixed_atoms_and_the_others_are_renamed() {
         "{listed}"
     );
     scratch.remo("find t.in -o m.json");
+    assert!(scratch.remo("find t.in").out.contains("0, 1, 2, 3"));
+    assert_eq!(scratch.remo("eval t.in --given m.json f(1)").out, "3\n");
     assert_eq!(scratch.remo("eval t.in --given m.json f(3)").out, "1\n");
     assert_eq!(scratch.remo("eval t.in --given m.json #f").out, "4\n");
     scratch.remo("find t.in --scope D=3").assert_refused(&["needs 4 atoms"]);

@@ -255,7 +255,11 @@ impl Space<'_> {
         let mut last = self.naming.atoms.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if last.0 != sizes {
             let sorts = || (0..).map(SortId).zip(&sizes);
-            let names = |(sort, &size)| self.atom_names(sort, size);
+            let names = |(sort, &size): (SortId, &u32)| match self.is_in_numerals() {
+                // The tuples have been renumbered to this order.
+                true => (0..size).map(|number| number.to_string()).collect(),
+                false => self.atom_names(sort, size),
+            };
             let labels = |(sort, size): (SortId, &u32)| {
                 self.labels(sort)
                     .filter(|_| *size > 0)
