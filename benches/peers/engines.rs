@@ -52,7 +52,7 @@ pub fn run(bench: &mut Bench) -> Outcome {
 /// The questions on specs that have an answer, without their choice of engine.
 fn acceptance_cases(folder: &Path) -> Outcome<Vec<String>> {
     let mut cases = Vec::new();
-    for suite in ["relational", "graphs", "real-graphs", "scale"] {
+    for suite in ["relational", "graphs", "real-graphs", "scale", "plain", "worded"] {
         for line in std::fs::read_to_string(folder.join(format!("cases/{suite}.tsv")))?.lines() {
             let Some(command) = line.split('\t').nth(1) else { continue };
             let case =
