@@ -142,7 +142,7 @@ impl System {
         match format {
             Format::Aut => aut::write(out, self),
             Format::Att => att::write(out, self),
-            Format::Graph(format) => graph::write(out, &graphs::to_graph(self), format),
+            Format::Graph(format) => graph::write(out, &graphs::to_graph(self, format), format),
         }
     }
 

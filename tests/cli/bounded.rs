@@ -188,7 +188,7 @@ fn a_graph_gives_weights_and_sets_and_a_true_property_its_witness() {
         ),
         ("t.remo", "graph property p: some X: set V | no X.adj & X && #X = 2"),
         ("g.csv", "source,target,cost,kept\na,b,1,no\nb,c,2,no\nc,d,3,no\nd,a,9,yes\na,c,4,no\n"),
-        ("bad.csv", "source,target,cost\na,b,1.5\n"),
+        ("bad.csv", "source,target,cost\na,b,dear\n"),
     ]);
     for engine in ["auto", "search", "sat", "automaton"] {
         let answer =
@@ -203,7 +203,7 @@ fn a_graph_gives_weights_and_sets_and_a_true_property_its_witness() {
         scratch.remo("find s.remo --graph g.csv --fill kept=cost:4 --json").json()["objective"],
         8
     );
-    scratch.remo("find s.remo --graph bad.csv").assert_refused(&["1.5", "a-b"]);
+    scratch.remo("find s.remo --graph bad.csv").assert_refused(&["dear", "a-b"]);
 }
 
 #[test]

@@ -96,8 +96,9 @@ pub(super) fn read(
     })
 }
 
-/// The graph of a system, with its labels and initial blocks as attributes.
-pub(super) fn to_graph(system: &System) -> Graph {
+/// The graph of a system, with its labels and initial blocks as attributes. Blocks that came from a
+/// file of their own stay out of a format that has no place for them.
+pub(super) fn to_graph(system: &System, format: Format) -> Graph {
     let (directed, label, colour) = match &system.kind {
         Kind::Graph { directed, label, colour, .. } => {
             (*directed, label.as_deref(), colour.as_deref())
@@ -117,7 +118,9 @@ pub(super) fn to_graph(system: &System) -> Graph {
     let labels = edges.map(|(_, edge)| &system.labels[edge.label as usize]);
     graph.edge_attributes.extend(attribute(label.unwrap_or("label"), labels));
     let colours = system.colours.iter().map(|&colour| &system.colour_names[colour as usize]);
-    graph.vertex_attributes.extend(attribute(colour.unwrap_or("block"), colours));
+    if colour.is_some() || matches!(format, Format::GraphMl | Format::Gml | Format::Dot) {
+        graph.vertex_attributes.extend(attribute(colour.unwrap_or("block"), colours));
+    }
     graph
 }
 

@@ -78,12 +78,12 @@ fn small_random_algebras_agree_with_brute_force() {
     let mut tried = 0;
     for problem in seeds(200).map(algebra) {
         let cells = |id| problem.bounds.upper(&problem.logic, id).len();
-        if problem.bounds.open().map(cells).sum::<usize>() <= 12 {
+        if problem.bounds.open().map(cells).sum::<usize>() <= 14 {
             assert_eq!(counted(&problem, &Options::default()), random::count(&problem));
             tried += 1;
         }
     }
-    assert!(tried > 3, "{tried} problems were small enough");
+    assert!(tried > 5, "{tried} problems were small enough");
 }
 
 /// The axioms about a binary operation `m`, and perhaps other unknowns, on this many atoms.
