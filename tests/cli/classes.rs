@@ -86,9 +86,9 @@ fn bounds_on_degrees_and_edges_lose_no_graph() {
     for round in 0..24 {
         let chosen = random.choose_multiple(axioms, 2 + round % 2).join("\naxiom ");
         let scratch = Scratch::with(&[("a.remo", format!("graph\naxiom {chosen}\n"))]);
-        let [pruned, plain] = ["--search augmentation", "--no-prune"].map(|options| {
+        let [search, sat] = ["--search augmentation", "--engine sat"].map(|options| {
             scratch.remo(&format!("count a.remo --scope V=6 --jobs 1 --json {options}")).json()
         });
-        assert_eq!(pruned, plain, "{chosen}");
+        assert_eq!(search, sat, "{chosen}");
     }
 }
