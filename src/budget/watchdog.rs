@@ -24,6 +24,9 @@ static WATCHES: Mutex<Vec<Watch>> = Mutex::new(Vec::new());
 
 /// Ends `shared` at these limits, unless it is dropped first.
 pub(super) fn watch(shared: &Arc<Shared>, timeout: Option<Duration>, max_memory: Option<u64>) {
+    if timeout == Some(Duration::ZERO) {
+        return shared.end(TIMEOUT);
+    }
     let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     if deadline.is_none() && max_memory.is_none() {
         return;

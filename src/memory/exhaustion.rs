@@ -28,9 +28,6 @@ pub(crate) fn on_exhaustion(ending: impl Fn(&str) -> i32 + Send + Sync + 'static
     ENDING.get_or_init(|| Box::new(ending));
     #[cfg(all(feature = "cadical", unix))]
     {
-        extern "C" fn refused() {
-            exhausted()
-        }
         unsafe extern "C" {
             /// `std::set_new_handler`, by its name in the Itanium ABI.
             #[link_name = "_ZSt15set_new_handlerPFvvE"]
@@ -38,6 +35,20 @@ pub(crate) fn on_exhaustion(ending: impl Fn(&str) -> i32 + Send + Sync + 'static
         }
         set_new_handler(refused);
     }
+}
+
+/// What C++ calls when `new` is refused.
+#[cfg(all(feature = "cadical", unix))]
+extern "C" fn refused() {
+    exhausted()
+}
+
+/// `std::get_new_handler`. mimalloc has a weak one that always gives none, and that would hide the
+/// handler from the C++ library.
+#[cfg(all(feature = "cadical", feature = "mimalloc", unix))]
+#[unsafe(export_name = "_ZSt15get_new_handlerv")]
+extern "C" fn new_handler() -> Option<extern "C" fn()> {
+    is_handled().then_some(refused)
 }
 
 /// Whether this process is the program, which may be ended, and not a user of the library.

@@ -3,7 +3,7 @@
 use crate::support::{Run, Scratch, finish};
 
 const GROWING: &str =
-    "sig A { f: A -> A -> one A } run small {} for 2 run big {} for 40 run last {} for 2";
+    "sig A { f: A -> A -> one A } run small {} for 2 run big {} for 32 run last {} for 2";
 
 fn verdicts(run: &Run) -> Vec<String> {
     let results = run.json()["results"].as_array().cloned().unwrap_or_default();
@@ -35,9 +35,10 @@ fn no_time_at_all_leaves_each_question_unknown() {
 #[cfg(target_os = "linux")]
 fn a_cap_on_addresses_gives_unknown() {
     let scratch = Scratch::with(&[("m.als", GROWING)]);
-    for megabytes in [150, 300] {
+    // Under the larger cap the translation fits, and it is CaDiCaL that is refused.
+    for megabytes in [150, 700] {
         let script = format!(
-            "ulimit -v {}; exec \"$0\" check m.als --json --max-memory 4G",
+            "ulimit -v {}; exec \"$0\" check m.als --json --jobs 1 --max-memory 4G",
             megabytes << 10
         );
         let mut shell = std::process::Command::new("sh");
