@@ -245,7 +245,8 @@ impl Theory {
         (terms.is_variable(value) && covered && self.is_bijection(injection)).then_some(injection)
     }
 
-    fn applies(&self, clause: &Clause, symbol: SymbolId) -> bool {
+    /// Whether the symbol occurs in the clause.
+    pub fn applies(&self, clause: &Clause, symbol: SymbolId) -> bool {
         let mut within = self.terms.within_clause(clause).into_iter();
         within.any(|term| self.terms.head(term) == Some(symbol))
     }

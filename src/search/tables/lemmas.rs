@@ -26,7 +26,16 @@ pub(super) fn strengthen(
 ) -> Result<bool, Stop> {
     let Some(source) = theory.clauses.first().map(|clause| clause.source) else { return Ok(false) };
     let (mut attempts, mut changed) = (0..MAX_ATTEMPTS, false);
-    let mut is_refuted = |opposite: Theory| -> Result<bool, Stop> {
+    // The constants of a negated claim would multiply each proof by their choices.
+    let is_chosen = |symbol: &SymbolId| theory.terms.symbols[*symbol].origin == Origin::Skolem;
+    let chosen: Vec<SymbolId> = (0..theory.terms.symbols.len()).filter(is_chosen).collect();
+    let mut is_refuted = |mut opposite: Theory| -> Result<bool, Stop> {
+        let mut clauses = std::mem::take(&mut opposite.clauses);
+        let is_claim = |clause: &Clause| {
+            clause.ranges.is_empty() && chosen.iter().any(|&each| opposite.applies(clause, each))
+        };
+        clauses.retain(|clause| !is_claim(clause));
+        opposite.clauses = clauses;
         let tables = attempts.next().and_then(|_| Tables::new(opposite, space.problem));
         let Some(tables) = tables else { return Ok(false) };
         let stop = |_| std::ops::ControlFlow::Break(());

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Engine, Engines, Task};
 use crate::budget::{Budget, Stop};
-use crate::logic::clausal::Theory;
+use crate::logic::clausal::{MAX_ATOMS, Theory};
 use crate::logic::{Expr, Node, Objective, Problem, RelId, Shard};
 use crate::mso;
 use crate::solve::bounded::GivenGraph;
@@ -50,9 +50,16 @@ pub(in crate::solve::bounded) enum Choice {
     Between(Race),
 }
 
-/// The winner of each question's last race. A question is known by its constraints.
+/// What the smaller sizes have shown of each question, which is known by its constraints.
 #[derive(Debug, Default)]
-pub(crate) struct Winners(Mutex<FxHashMap<Vec<Expr>, Engine>>);
+pub(crate) struct Winners(Mutex<FxHashMap<Vec<Expr>, Known>>);
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Known {
+    /// That of the last race.
+    winner: Option<Engine>,
+    is_algebra: bool,
+}
 
 /// One question's place among the [`Winners`].
 #[derive(Clone, Copy)]
@@ -62,21 +69,21 @@ pub(crate) struct History<'a> {
 }
 
 impl History<'_> {
-    fn winner(self) -> Option<Engine> {
-        self.winners.0.lock().unwrap_or_else(PoisonError::into_inner).get(self.question).copied()
+    fn known<T>(self, access: impl FnOnce(&mut Known) -> T) -> T {
+        let mut winners = self.winners.0.lock().unwrap_or_else(PoisonError::into_inner);
+        access(winners.entry(self.question.to_vec()).or_default())
     }
 
     /// Notes who won a race in which both engines had a turn.
     pub(super) fn record(self, winner: Engine) {
-        let mut winners = self.winners.0.lock().unwrap_or_else(PoisonError::into_inner);
-        winners.insert(self.question.to_vec(), winner);
+        self.known(|known| known.winner = Some(winner));
     }
 
     /// The race with the last winner as its favourite. The first one starts at even odds, since a
     /// favourite that wins with most of the time may still be the slower engine.
     fn apply(self, race: Race, goal: Goal) -> Race {
         let Race { favourite, outsider, .. } = race;
-        match self.winner() {
+        match self.known(|known| known.winner) {
             None if race.head_start.is_zero() => Race { is_trial: true, ..race },
             // Only the favourite streams its models, and only search can stream any number.
             Some(winner) if winner == outsider && matches!(goal, Goal::All) => {
@@ -122,12 +129,22 @@ fn on_a_graph(width: u32, vertices: u32, open: u64, goal: Goal) -> (Choice, &'st
     }
 }
 
+/// Whether the laws nest an operation. Finding out can cost as much as a small size's whole search.
+fn is_algebra(Task { problem, history, .. }: Task<'_>) -> bool {
+    let test = |known: &mut Known| {
+        known.is_algebra = known.is_algebra || Theory::of_algebra(problem).is_some();
+        known.is_algebra
+    };
+    let history = history.filter(|_| problem.bounds.sizes.iter().all(|&size| size <= MAX_ATOMS));
+    history.map_or_else(|| test(&mut Known::default()), |history| history.known(test))
+}
+
 /// The choice between search and SAT.
-fn within_bounds(problem: &Problem, goal: Goal) -> (Choice, &'static str) {
+fn within_bounds(task @ Task { problem, .. }: Task<'_>, goal: Goal) -> (Choice, &'static str) {
     use Choice::Alone;
     use Engine::{Sat, Search};
     let Problem { logic, bounds, constraints } = problem;
-    if !matches!(goal, Goal::One(Some(_))) && Theory::of_algebra(problem).is_some() {
+    if !matches!(goal, Goal::One(Some(_))) && is_algebra(task) {
         // SAT could not have finished its translation any sooner, and would only take memory.
         let seconds = problem.costs(constraints).iter().sum::<f64>() * SECONDS_A_GATE * LIKELY;
         let head_start = Duration::from_secs_f64(seconds.clamp(HEAD_START.start, HEAD_START.end));
@@ -206,12 +223,9 @@ impl Engines {
         if let Some(graph) = task.graph.filter(is_taken) {
             let (width, open) = (graph.decomposition(budget)?.width(), open_tuples(task.problem));
             return Ok(on_a_graph(width, graph.graph.vertex_count(), open, goal));
-        } else if task.is_command
-            && matches!(goal, Goal::One(_))
-            && Theory::of_algebra(task.problem).is_none()
-        {
+        } else if task.is_command && matches!(goal, Goal::One(_)) && !is_algebra(task) {
             return Ok((Choice::Alone(Engine::Sat), "a command is too large for a search"));
         }
-        Ok(within_bounds(task.problem, goal))
+        Ok(within_bounds(task, goal))
     }
 }
