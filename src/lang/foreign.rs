@@ -86,7 +86,8 @@ fn identify(source: &Source) -> Option<(Kind, &'static str, String)> {
         "remo" => (Kind::Spec, "a spec", check),
         "als" => (Kind::Spec, "an Alloy model", check),
         "hrs" => (Kind::Spec, "a recursion scheme", prove),
-        "json" if is_spec() => (Kind::Spec, "a system of automata", prove),
+        "json" if has_key("transducer") => (Kind::Spec, "a system of automata", prove),
+        "json" => return None,
         _ if is_spec() => (Kind::Spec, "a spec", check),
         _ => return None,
     })

@@ -97,7 +97,7 @@ pub(super) struct Program {
 }
 
 impl Program {
-    /// Compiles formulas that [`normalise`](super::normalise::normalise) has made.
+    /// Compiles formulas that [`lower`](super::lower::lower) has made.
     pub fn compile(
         logic: &Logic,
         bounds: &Bounds,
@@ -258,7 +258,7 @@ impl Compiler<'_> {
             Node::Arithmetic(operation, a, b) => Op::Arithmetic(*operation, id(a), id(b)),
             Node::Wrap(width, a) => Op::Wrap(*width, id(a)),
             Node::Restrict(..) | Node::Connected { .. } | Node::Forest { .. } => {
-                unreachable!("normalised away")
+                unreachable!("lowered away")
             }
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::clauses::Clauses;
 use super::ground::Grounder;
 use super::interval::{self, Interval, Literal, Unknown};
-use super::normalise::normalise;
+use super::lower::lower;
 use super::program::{Machine, Program};
 use super::vectorise::vectorise;
 use super::{Options, Walk};
@@ -56,7 +56,7 @@ impl<'a> Space<'a> {
     ) -> Result<Option<Space<'a>>, Stop> {
         let unknowns = interval::lay_out(problem, budget)?;
         let mut logic = (*problem.logic).clone();
-        let mut conjuncts = normalise(&mut logic, &problem.constraints);
+        let mut conjuncts = lower(&mut logic, &problem.constraints);
         let all_conjuncts = conjuncts.clone();
         let mut grounder = Grounder::new(
             &logic,
@@ -77,7 +77,7 @@ impl<'a> Space<'a> {
         }
         let remaining = logic.and(&conjuncts);
         let expanded = logic.expand_graph_predicates(remaining);
-        let remaining = std::mem::replace(&mut conjuncts, normalise(&mut logic, &[expanded]));
+        let remaining = std::mem::replace(&mut conjuncts, lower(&mut logic, &[expanded]));
         vectorise(&mut logic, &mut conjuncts);
         let program = Program::compile(&logic, &problem.bounds, &unknowns, &conjuncts, budget)?;
         // Where more tuples can only help, the models lie at the top of the lattice.

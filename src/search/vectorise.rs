@@ -2,6 +2,9 @@
 //!
 //! `all v: V | v in D || some v.adj & D` is `V in D + adj.D`. The loop over atoms becomes a loop
 //! over the bits of a word, wherever the variable is only used to pick a row of a relation.
+//!
+//! Unlike the normal form's images, these rules complement relations and multiply by all atoms. That
+//! is free on small bit matrices, and would make a sparse problem dense for the other engines.
 
 use rustc_hash::FxHashMap;
 

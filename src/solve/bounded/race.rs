@@ -17,6 +17,8 @@ const START: Duration = Duration::from_millis(12);
 const ROUND: Duration = Duration::from_millis(24);
 /// The seconds of a trial at even odds, which then costs a long race little.
 const TRIAL: f64 = 0.2;
+/// The seconds in which the odds on the automaton double: a rival that can win mostly does so early.
+const FADING: f64 = 10.0;
 /// The classes from which what an engine has found outweighs the odds.
 const TELLING: f64 = 12.0;
 /// The longest odds that still leave an engine its turn.
@@ -100,18 +102,18 @@ impl Race {
     /// the time. The later half of the turns counts most, since a solver slows down as the classes
     /// run out. The ratio is squared, because only the faster engine's time is of any use.
     fn odds_after(self, history: &[[Progress; 2]]) -> f64 {
+        let (then, now) = (history[(history.len() - 1) / 2], history[history.len() - 1]);
+        let time = now[0].seconds + now[1].seconds;
         // It finds all its models at once, so it shows no progress.
         if self.favourite == Engine::Automaton {
-            return self.odds;
+            return self.odds * (1.0 + time / FADING);
         }
-        let (then, now) = (history[(history.len() - 1) / 2], history[history.len() - 1]);
         let rate = |classes: f64, seconds: f64| classes / seconds.max(START.as_secs_f64());
         let [ours, theirs] = [0, 1].map(|lane| {
             let (then, now) = (then[lane], now[lane]);
             let recent = rate(now.classes - then.classes, now.seconds - then.seconds);
             0.75 * recent + 0.25 * rate(now.classes, now.seconds)
         });
-        let time = now[0].seconds + now[1].seconds;
         let odds = if self.is_trial && time < TRIAL { 1.0 } else { self.odds };
         ((ours * time + odds.sqrt() * TELLING) / (theirs * time + TELLING)).powi(2)
     }

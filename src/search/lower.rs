@@ -7,7 +7,7 @@ use crate::logic::{Expr, Logic, Node, Quantifier};
 /// The conjuncts of the constraints, without `Restrict`.
 ///
 /// A join with a product goes one factor at a time, so `(x, y) . op` builds no pairs.
-pub(super) fn normalise(logic: &mut Logic, constraints: &[Expr]) -> Vec<Expr> {
+pub(super) fn lower(logic: &mut Logic, constraints: &[Expr]) -> Vec<Expr> {
     let all = logic.and(constraints);
     let all = logic.rewrite(all, &mut FxHashMap::default(), &mut |logic, _, expr| match *logic
         .node(expr)
