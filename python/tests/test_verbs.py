@@ -96,7 +96,7 @@ def test_a_warning_about_the_spec_is_a_python_warning():
 
 
 def test_a_limit_is_never_a_verdict():
-    with pytest.raises(remo.LimitError):
+    with pytest.warns(remo.Note, match="dearest line"), pytest.raises(remo.LimitError):
         POSETS.count(timeout=0.05, **ENDLESS)
     outcome = POSETS.find(timeout=0, **ENDLESS)
     assert outcome.verdict == "unknown"

@@ -62,8 +62,9 @@ impl<'a> Results<'a> {
     /// Takes a class that has this many automorphisms. Only a count needs that number.
     #[inline]
     pub fn take(&mut self, automorphisms: u128, model: impl FnOnce() -> Model) -> Result<(), Halt> {
-        /// After this many classes, progress is reported in steps of as many.
-        const STEP: u64 = 1024;
+        /// After this many classes, progress is reported in steps of as many. A race goes by it,
+        /// and a turn of a millisecond must show some.
+        const STEP: u64 = 32;
         self.classes += 1;
         if (self.classes <= STEP || self.classes.is_multiple_of(STEP)) && self.is_reported {
             self.budget.add_classes_found(if self.classes <= STEP { 1 } else { STEP });

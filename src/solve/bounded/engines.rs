@@ -118,7 +118,7 @@ impl Engines {
         let start = Instant::now();
         let (winner, answer) = race.run(self.search.jobs, budget, run)?;
         if let Some(history) = task.history
-            && (winner == race.outsider || race.is_contested_after(start.elapsed()))
+            && race.is_contested_after(start.elapsed())
         {
             history.record(winner);
         }

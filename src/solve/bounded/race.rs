@@ -53,9 +53,9 @@ impl Race {
         Race { favourite, outsider, odds, head_start: Duration::ZERO, is_trial: false }
     }
 
-    /// Whether both engines have had some turns by this time.
+    /// Whether both engines have had enough turns by this time for the winner to be the faster.
     pub fn is_contested_after(self, elapsed: Duration) -> bool {
-        elapsed > self.head_start + START + ROUND
+        elapsed > self.head_start + START + 4 * ROUND
     }
 
     /// The first answer of `run` on either engine, with the engine that gave it.

@@ -58,6 +58,8 @@ pub(crate) struct Winners(Mutex<FxHashMap<Vec<Expr>, Known>>);
 struct Known {
     /// That of the last race.
     winner: Option<Engine>,
+    /// Whether it also won the race before.
+    is_confirmed: bool,
     is_algebra: bool,
 }
 
@@ -74,17 +76,22 @@ impl History<'_> {
         access(winners.entry(self.question.to_vec()).or_default())
     }
 
-    /// Notes who won a race in which both engines had a turn.
+    /// Notes who won a race that was long enough to tell.
     pub(super) fn record(self, winner: Engine) {
-        self.known(|known| known.winner = Some(winner));
+        self.known(|known| known.is_confirmed = known.winner.replace(winner) == Some(winner));
     }
 
     /// The race with the last winner as its favourite. The first one starts at even odds, since a
-    /// favourite that wins with most of the time may still be the slower engine.
+    /// favourite that wins with most of the time may still be the slower engine. So an outsider's
+    /// first win, which may have been a tie, only earns it even odds.
     fn apply(self, race: Race, goal: Goal) -> Race {
         let Race { favourite, outsider, .. } = race;
-        match self.known(|known| known.winner) {
+        let Known { winner, is_confirmed, .. } = self.known(|known| *known);
+        match winner {
             None if race.head_start.is_zero() => Race { is_trial: true, ..race },
+            Some(winner) if winner == outsider && !is_confirmed => {
+                Race::new(favourite, outsider, 1.0)
+            }
             // Only the favourite streams its models, and only search can stream any number.
             Some(winner) if winner == outsider && matches!(goal, Goal::All) => {
                 Race::new(favourite, outsider, 1.0 / LIKELY)

@@ -72,7 +72,7 @@ fn random_algebras_have_the_same_classes_on_both_engines() {
 }
 
 #[test]
-fn the_winner_at_one_size_is_the_favourite_at_the_next() {
+fn the_winner_at_two_sizes_is_the_favourite_at_the_next() {
     let (problem, winners) = (problem(GRAPH, 9), Winners::default());
     let history = History { winners: &winners, question: &problem.constraints };
     let task = Task { history: Some(history), ..Task::from(&problem) };
@@ -81,6 +81,8 @@ fn the_winner_at_one_size_is_the_favourite_at_the_next() {
         _ => panic!("there is no race"),
     };
     assert_eq!(race(), (Engine::Sat, false));
+    history.record(Engine::Search);
+    assert_eq!(race(), (Engine::Sat, true));
     history.record(Engine::Search);
     assert_eq!(race(), (Engine::Search, true));
 }
